@@ -1,0 +1,1 @@
+"""Strings, chains, their loads and outputs, and their transfer functions."""

@@ -1,0 +1,1 @@
+"""The best damper, by each criterion."""
