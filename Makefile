@@ -1,0 +1,44 @@
+# The first Python on the PATH that is new enough; or say `make PYTHON=/path/to/python`.
+PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; do \
+	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
+	&& echo $$name && break; done)
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --compile --constraint requirements.lock --editable
+
+.PHONY: all test test-install lint benchmark lock clean
+
+all: .venv/has-wavedamp
+	$(BIN)/python -m wavedamp run
+
+test: .venv/has-dev
+	$(BIN)/python -m pytest
+
+test-install: .venv/has-dev
+	$(BIN)/python -m pytest -m install
+
+lint: .venv/has-dev
+	$(BIN)/python -m ruff check .
+	$(BIN)/python -m ruff format --check .
+	$(BIN)/python -m mypy
+
+benchmark: .venv/has-dev
+	$(BIN)/python -m benchmarks
+
+# Needs uv. Versions that are already locked stay, if pyproject.toml still allows them.
+lock:
+	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --no-annotate \
+		--custom-compile-command "make lock" --quiet --output-file requirements.lock
+
+clean:
+	rm -rf .snakemake logs results/* results/.made-report
+
+.venv/has-wavedamp: pyproject.toml requirements.lock
+	@test -n "$(PYTHON)" || { echo "wavedamp needs Python 3.11 or newer" >&2; exit 1; }
+	$(BIN)/python -m pip --version >/dev/null 2>&1 || "$(PYTHON)" -m venv --clear .venv
+	$(INSTALL) .
+	$(BIN)/python -m compileall -q src
+	touch $@
+
+.venv/has-dev: .venv/has-wavedamp
+	$(INSTALL) ".[dev]"
+	touch $@

@@ -1,0 +1,26 @@
+# conda env create --file environment.yml; run it in the checkout.
+name: wavedamp
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - jinja2>=3.1
+  - jsonschema>=4.18
+  - matplotlib>=3.10
+  - mpmath>=1.3
+  - netcdf4>=1.7
+  - numba>=0.61
+  - numpy>=2.0
+  - pillow>=10.0
+  - pint>=0.24
+  - pyyaml>=6.0
+  - scipy>=1.15
+  - snakemake>=9.27,<10
+  - snakemake-executor-plugin-slurm>=2.8
+  - tabulate>=0.9
+  - xarray>=2025.1
+  - pip
+  - pip:
+      - --editable .

@@ -1,0 +1,8 @@
+"""Compare finer and finer chains with a study's string."""
+
+from wavedamp.pipeline.job import job
+from wavedamp.study.answers import convergence
+from wavedamp.study.storage import write_json
+
+with job() as this:
+    write_json(convergence(this.study), this.files.convergence)

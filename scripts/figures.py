@@ -1,0 +1,8 @@
+"""Draw a study's figures from its stored results."""
+
+from wavedamp.figures.draw import draw_study
+from wavedamp.pipeline.job import job
+from wavedamp.study.layout import RESULTS
+
+with job() as this:
+    draw_study(this.study, RESULTS)

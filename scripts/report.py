@@ -1,0 +1,8 @@
+"""Put every study's stored results on one page."""
+
+from wavedamp.pipeline.job import job
+from wavedamp.report.page import write_report
+from wavedamp.study.layout import RESULTS
+
+with job() as this:
+    write_report(this.studies, RESULTS)

@@ -1,0 +1,138 @@
+"""Choose a study's response curves, compute them and store them as tables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from wavedamp.figures.notation import NORMS
+from wavedamp.figures.sampling import Magnitude, sample, turning_points
+from wavedamp.figures.scales import Floats
+from wavedamp.figures.tables import Curves, write_table
+from wavedamp.models.response import transfer
+from wavedamp.study.layout import Files
+from wavedamp.study.storage import read_json
+
+if TYPE_CHECKING:
+    from wavedamp.study.study import Study
+
+Dampers = list[tuple[float, float]]
+
+# As many curves as one figure shows clearly.
+DEFAULT_CURVES = 5
+# In units of c/ℓ, the default window ends after 31 modes, ...
+USUAL_END = 100.0
+# ... unless a peak up to here is higher by this factor than all before.
+FARTHEST_END = 2000.0
+CLEARLY_HIGHER = 1.02
+# In the same units, the window starts no lower than this, however slowly a stiff damper creeps.
+LOWEST_START = 1e-3
+
+
+def write_tables(study: Study, root: Path) -> None:
+    """Write `<study>-h-g.txt` and `<study>-h-p.txt`."""
+    files = Files(study.name, root)
+    for name, dampers in choose_dampers(study, read_json(files.optimum)).items():
+        curves = compute_curves(study, dampers)
+        write_table(curves, files.figure(name, "txt"), hertz=study.string.physical)
+
+
+def choose_dampers(study: Study, optimum: Mapping[str, Any]) -> dict[str, Dampers]:
+    """The (p, g) of each curve of both figures: the study's own, or some around its optimum."""
+    p, g = _centre(study, optimum)
+    h_g, h_p = study.figures.h_g, study.figures.h_p
+    viscosities = h_p.varied or (0.0, *(_short(factor * g) for factor in (0.1, 1, 10)))
+    return {
+        "h-g": [(x, g if h_g.fixed is None else h_g.fixed) for x in h_g.varied or _spread(study)],
+        "h-p": [(p if h_p.fixed is None else h_p.fixed, y) for y in viscosities],
+    }
+
+
+def _short(value: float) -> float:
+    """Rounded to what a legend shows, so that the legend is exact."""
+    return float(f"{value:.3g}")
+
+
+def _short_position(study: Study, p: float) -> float:
+    near = _short(p)
+    return near if study.p[0] <= near <= study.p[-1] and near < study.string.length else p
+
+
+def _centre(study: Study, optimum: Mapping[str, Any]) -> tuple[float, float]:
+    """The best damper by the first norm that is finite, else one from the middle of the range."""
+    string = study.string
+    best = next((optimum[norm] for norm in NORMS if optimum[norm]["p"] is not None), None)
+    p, g = (best["p"], best["g"]) if best else ((study.p[0] + study.p[-1]) / 2, 0.0)
+    if not 0 < g < math.inf:
+        # The damper that absorbs a travelling wave best.
+        g = 2 * string.speed * string.mass
+    return _short_position(study, float(p)), _short(g)
+
+
+def _spread(study: Study) -> tuple[float, ...]:
+    """Positions across the study's range, without the string's ends, where a damper is idle."""
+    length = study.string.length
+    inner = study.p[(study.p > 0) & (study.p < length)]
+    if inner.size <= DEFAULT_CURVES:
+        return tuple(float(p) for p in (inner if inner.size else study.p))
+    first, last = study.p[0], study.p[-1]
+    # Over the whole string, half of the curves would often be the mirror images of the others.
+    if first == 0 and last == length and study.forcing.spec == "uniform":
+        last = length / 2
+    ends = int(first == 0), int(last == length)
+    positions = np.linspace(first, last, DEFAULT_CURVES + sum(ends))[ends[0] :][:DEFAULT_CURVES]
+    return tuple(dict.fromkeys(_short_position(study, float(p)) for p in positions))
+
+
+def compute_curves(study: Study, dampers: Dampers) -> Curves:
+    """|H(iω)| of each damper over the study's window of frequencies."""
+    magnitudes = [_magnitude(study, p, g) for p, g in dampers]
+    low, high = study.figures.min_frequency, study.figures.max_frequency
+    if high is None:
+        high = max(_window_end(study, dampers, magnitudes), 10 * (low or 0))
+    if low is None:
+        low = min(_window_start(study, dampers), high / 10)
+    positions = [p for p, _ in dampers]
+    return Curves(dampers, *sample(magnitudes, study.string, positions, low, high))
+
+
+def _magnitude(study: Study, p: float, g: float) -> Magnitude:
+    def magnitude(omega: Floats) -> Floats:
+        response = transfer(study.string, study.forcing, 1j * omega, p, g, output=study.output)
+        # Several inputs make H a row, whose one singular value is its length.
+        size = np.linalg.norm(response, axis=-1) if study.forcing.several else np.abs(response)
+        return np.asarray(size, dtype=float)
+
+    return magnitude
+
+
+def _window_start(study: Study, dampers: Dampers) -> float:
+    """A power of ten at which every curve has levelled off to its static value."""
+    string = study.string
+    unit = string.speed / string.length
+    # The time constant of creep: internal damping and damper against the static stiffness.
+    creep = string.damping / (math.pi * unit) ** 2 + max(
+        g / string.mass * p * (1 - p / string.length) / string.stiffness if g < math.inf else 0.0
+        for p, g in dampers
+    )
+    start = max(min(unit, 1 / creep) / 3, LOWEST_START * unit)
+    return float(10.0 ** math.floor(math.log10(start)))
+
+
+def _window_end(study: Study, dampers: Dampers, magnitudes: list[Magnitude]) -> float:
+    """The usual end of the window, or one beyond the highest peak of every curve."""
+    unit = study.string.speed / study.string.length
+    usual = end = USUAL_END * unit
+    for (p, _), magnitude in zip(dampers, magnitudes, strict=True):
+        start = LOWEST_START * unit
+        omega = np.append(
+            start, turning_points(magnitude, study.string, p, start, FARTHEST_END * unit)
+        )
+        heights = magnitude(omega)
+        if heights.max() > CLEARLY_HIGHER * heights[omega <= usual].max():
+            end = max(end, 1.25 * float(omega[heights.argmax()]))
+    return end

@@ -1,0 +1,45 @@
+"""Redrawing from merged results that were swept elsewhere."""
+
+import json
+from typing import Any
+
+from wavedamp.pipeline.plan import merged_files
+from wavedamp.study import fingerprint
+from wavedamp.study.build import build_study
+from wavedamp.study.config import Config, load_config, parse_config
+from wavedamp.study.layout import RESULTS, Files
+from wavedamp.study.packaged import PAPER_CONFIG
+from wavedamp.study.storage import read_attributes, read_dataset
+from wavedamp.study.study import Study
+
+
+def check_merged(study: Study) -> None:
+    """Refuse merged results that are missing or belong to other settings. Other code will do."""
+    for path in merged_files(study):
+        if not path.exists():
+            raise ValueError(f"{path}: no such file; copy it here, or run without redraw to sweep")
+        settings, _, _ = read_attributes(path).get("fingerprint", "").partition("-")
+        if settings != fingerprint.settings(study):
+            raise ValueError(
+                f"{path}: was swept with other settings than the config gives for the study "
+                f"{study.name!r}; use the config that made it, or run without redraw to sweep again"
+            )
+
+
+def stored_config() -> Config:
+    """The studies in the results folder, as their merged files describe them."""
+    paper = load_config([PAPER_CONFIG]).studies
+    studies: dict[str, Any] = {}
+    for path in sorted(RESULTS.glob(f"*/{Files('').continuous.name}")):
+        name, dataset = path.parent.name, read_dataset(path)
+        if "definition" not in dataset.attrs:
+            raise ValueError(f"{path}: is not a merged result of the pipeline")
+        grid = {axis: dataset[axis].values.tolist() for axis in ("p", "g")}
+        study = build_study(name, json.loads(dataset.attrs["definition"]) | grid)
+        # The files do not hold figure settings, but those of the paper's studies are known.
+        if name in paper and fingerprint.settings(paper[name]) == fingerprint.settings(study):
+            study = paper[name]
+        studies[name] = study.settings
+    if not studies:
+        raise ValueError(f"nothing to redraw: there is no {Files('<study>').continuous}")
+    return parse_config({"studies": studies})

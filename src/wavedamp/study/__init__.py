@@ -1,0 +1,1 @@
+"""Studies: their config, their grids and the files that hold their results."""

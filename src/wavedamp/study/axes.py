@@ -1,0 +1,75 @@
+"""The p and g axes of a study."""
+
+from collections.abc import Callable, Mapping
+from decimal import Context, Decimal, localcontext
+from itertools import accumulate, repeat
+from operator import mul
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wavedamp.checks import count
+
+DEFAULT_POINTS = 101
+# A hundred times the paper's axes.
+MAX_POINTS = 20_001
+# Enough for MAX_POINTS products to stay exact to the last bit of a float.
+_DIGITS = 40
+_LOGARITHMIC = {"linear": False, "lin": False, "log": True, "logarithmic": True}
+
+Reader = Callable[[Any, str], NDArray[np.float64]]
+
+
+def parse_axis(spec: Any, name: str, read: Reader, notes: list[str]) -> NDArray[np.float64]:
+    """The rising, distinct values of a number, a list, or a range {min, max, points, scale}.
+
+    `read` is the model's `positions` or `viscosities`. What had to be adjusted joins `notes`.
+    """
+    if isinstance(spec, Mapping):
+        values = _range(spec, name, read, notes)
+    else:
+        items = spec if isinstance(spec, list) else [spec]
+        if not 1 <= len(items) <= MAX_POINTS:
+            raise ValueError(f"{name}: give from 1 to the limit of {MAX_POINTS:,} values")
+        values = read(items, name)
+    distinct = np.unique(values) + 0.0  # The sum turns −0 into 0.
+    if distinct.size < values.size:
+        notes.append(f"{name} has repeated values; each is swept once.")
+    return distinct
+
+
+def _range(
+    spec: Mapping[str, Any], name: str, read: Reader, notes: list[str]
+) -> NDArray[np.float64]:
+    low, high = (float(read([spec[end]], f"{name}.{end}")[0]) for end in ("min", "max"))
+    points = count(spec.get("points", DEFAULT_POINTS), f"{name}.points", 1, MAX_POINTS)
+    logarithmic = _LOGARITHMIC.get(spec.get("scale", "linear").strip().lower())
+    if logarithmic is None:
+        raise ValueError(f"{name}.scale: must be linear or log, not {spec['scale']!r}")
+    if low > high:
+        raise ValueError(f"{name}.min: {spec['min']} is above max, {spec['max']}")
+    if np.isinf(high):
+        raise ValueError(f"{name}.max: a range must be finite; a list may hold inf")
+    if logarithmic and low == 0:
+        raise ValueError(f"{name}.min: a log axis cannot start at 0; a list may hold 0")
+    if points == 1 and low < high:
+        notes.append(f"{name} has one point, so only its min is swept.")
+    if points == 1 or low == high:
+        return np.array([low])
+    return _spaced(low, high, points - 1, logarithmic)
+
+
+def _spaced(low: float, high: float, steps: int, logarithmic: bool) -> NDArray[np.float64]:
+    """Evenly spaced values, worked out in decimal.
+
+    So every node of a cluster gets the same bits, and 0.075 or 10 can be selected by its value.
+    """
+    with localcontext(Context(prec=_DIGITS)):
+        first, last = Decimal(repr(low)), Decimal(repr(high))
+        if logarithmic:
+            ratio = (last / first) ** (Decimal(1) / steps)
+            values = list(accumulate(repeat(ratio, steps - 1), mul, initial=first))
+        else:
+            values = [first + (last - first) * step / steps for step in range(steps)]
+    return np.array([*map(float, values), high])

@@ -1,0 +1,169 @@
+"""From a study's keys to a `Study`: ranges, limits and defaults."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from wavedamp.checks import count
+from wavedamp.engine.limits import check_damping, check_rtol
+from wavedamp.models.signals import Forcing, parse_forcing, parse_output
+from wavedamp.models.string import String
+from wavedamp.study.axes import MAX_POINTS, parse_axis
+from wavedamp.study.cost import default_chunks, stored_values
+from wavedamp.study.drawing import parse_drawing
+from wavedamp.study.study import Study
+
+if TYPE_CHECKING:
+    from wavedamp.models.chain import Chain
+
+# 1.2 GB on disk: a grid of 5477 × 5477 points, or fewer with modes.
+MAX_STORED_VALUES = 150_000_000
+# A chain over the whole string then has no more nodes than an axis may have points.
+MAX_INTERVALS = MAX_POINTS - 1
+# Snakemake needs minutes to plan more jobs than this.
+MAX_CHUNKS = 10_000
+DEFAULT_CONVERGENCE = (20, 40, 80, 160, 320, 640)
+# Doubling from 2 passes MAX_INTERVALS in fewer steps.
+MAX_CONVERGENCE_STEPS = 20
+
+
+def build_study(name: str, settings: Mapping[str, Any]) -> Study:
+    """The study with these settings, whose keys follow the schema.
+
+    Raises:
+        ValueError: Its message starts with the key at fault.
+    """
+    notes: list[str] = []
+    string = _string(settings)
+    p = parse_axis(settings["p"], "p", string.positions, notes)
+    g = parse_axis(settings["g"], "g", string.viscosities, notes)
+    chain = _chain(settings, string, p[0], p[-1], notes)
+    forcing = parse_forcing(settings["forcing"], string)
+    modes = _modes(settings)
+    study = Study(
+        name=name,
+        string=string,
+        chain=chain,
+        forcing=forcing,
+        output=parse_output(settings.get("output"), string),
+        p=p,
+        g=g,
+        nodes=np.empty(0) if chain is None else chain.nodes_within(p[0], p[-1]),
+        rtol=check_rtol(settings["rtol"]) if "rtol" in settings else None,
+        chunks=1,
+        convergence=_convergence(settings.get("convergence", chain is not None)),
+        modes=modes,
+        required_damping_ratio=_required_damping_ratio(settings),
+        motion=_motion(settings, string, forcing, modes),
+        figures=parse_drawing(settings.get("figures"), string),
+        settings=dict(settings),
+        notes=(),
+    )
+    if stored_values(study) > MAX_STORED_VALUES:
+        raise ValueError(
+            f"p: with g, the grid needs {stored_values(study):,} stored values, past the limit of "
+            f"{MAX_STORED_VALUES:,}; use fewer points, or several studies"
+        )
+    chunks = _chunks(study, notes)
+    return replace(study, chunks=chunks, notes=tuple(notes))
+
+
+@contextmanager
+def prefixed(prefix: str) -> Iterator[None]:
+    """Put `prefix` before the message of a ValueError, to say where the fault is."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{prefix}{error}") from None
+
+
+def _string(settings: Mapping[str, Any]) -> String:
+    if "string" in settings and "cable" in settings:
+        raise ValueError("cable: takes the place of string; give only one of the two")
+    if "cable" in settings:
+        from wavedamp.models.cable import Cable
+
+        with prefixed("cable."):
+            cable = Cable(**settings["cable"])
+        with prefixed("cable.damping_ratio: "):
+            check_damping(cable)
+        return cable
+    if "string" not in settings:
+        raise ValueError("string: missing; a study needs string or cable")
+    with prefixed("string."):
+        string = String(**settings["string"])
+        check_damping(string)
+    return string
+
+
+def _chain(
+    settings: Mapping[str, Any], string: String, low: float, high: float, notes: list[str]
+) -> Chain | None:
+    if "intervals" not in settings:
+        return None
+    intervals = count(settings["intervals"], "intervals", 2, MAX_INTERVALS)
+    chain = string.discretize(intervals)
+    if chain.nodes_within(low, high).size:
+        return chain
+    notes.append(
+        f"The chain of {intervals} intervals has no node between p = {low:g} and {high:g}, so only "
+        "the continuous model is swept. Raise intervals or widen p to include it."
+    )
+    return None
+
+
+def _convergence(spec: bool | list[Any]) -> tuple[int, ...]:
+    if isinstance(spec, bool):
+        return DEFAULT_CONVERGENCE if spec else ()
+    intervals = sorted({count(item, "convergence", 2, MAX_INTERVALS) for item in spec})
+    if not 2 <= len(intervals) <= MAX_CONVERGENCE_STEPS:
+        raise ValueError(
+            f"convergence: give from 2 to {MAX_CONVERGENCE_STEPS} numbers of intervals, or false"
+        )
+    return tuple(intervals)
+
+
+def _modes(settings: Mapping[str, Any]) -> int | None:
+    if "modes" not in settings:
+        return None
+    from wavedamp.modal.limits import MAX_MODES
+
+    return count(settings["modes"], "modes", 1, MAX_MODES)
+
+
+def _required_damping_ratio(settings: Mapping[str, Any]) -> float | None:
+    key = "required_damping_ratio"
+    if key not in settings:
+        return None
+    if "modes" not in settings:
+        raise ValueError(f"{key}: needs modes, the number of modes that must reach it")
+    from wavedamp.models.quantities import damping_ratio
+
+    return damping_ratio(settings[key], key)
+
+
+def _motion(
+    settings: Mapping[str, Any], string: String, forcing: Forcing, modes: int | None
+) -> dict[str, Any] | None:
+    spec = settings.get("motion", string.physical or modes is not None)
+    if spec is False:
+        return None
+    from wavedamp.study.motion import parse_motion
+
+    return parse_motion(spec, string, forcing, modes)
+
+
+def _chunks(study: Study, notes: list[str]) -> int:
+    if "chunks" not in study.settings:
+        return min(default_chunks(study), study.p.size)
+    chunks = count(study.settings["chunks"], "chunks", 1, MAX_CHUNKS)
+    if chunks > study.p.size:
+        notes.append(
+            f"chunks is {chunks}, more than there are positions; using {study.p.size}, one for each."
+        )
+    return min(chunks, study.p.size)

@@ -1,0 +1,130 @@
+"""Loading a config: its files, the overrides on the command line, and its studies."""
+
+import os
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from wavedamp.study.build import build_study, prefixed
+from wavedamp.study.layout import FIGURES, REPORT
+from wavedamp.study.packaged import OWN_CONFIGS, PAPER_CONFIG
+from wavedamp.study.reading import read_file, read_text, typed
+from wavedamp.study.schema import check_keys
+from wavedamp.study.study import Study
+
+# Each adds a section to the report, and rules to the workflow.
+MAX_STUDIES = 200
+# A file name has 255 bytes, and Snakemake's records spell out whole paths.
+MAX_NAME_BYTES = 100
+
+_SAFE_NAME = re.compile(r"[^\W_]([\w .+-]*[\w+-])?")
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Config:
+    """A validated config. `data` is its plain form, from which a job builds its study again."""
+
+    studies: dict[str, Study]
+    data: dict[str, Any]
+
+    @property
+    def redraw(self) -> bool:
+        return bool(self.data.get("redraw"))
+
+    @property
+    def slurm(self) -> dict[str, str]:
+        return dict(self.data.get("slurm", {}))
+
+
+def default_path(folder: Path) -> Path:
+    """The config of a run in `folder` that names none: the one there, or else the paper's."""
+    own = (folder / name for name in OWN_CONFIGS)
+    return next((path for path in own if os.path.lexists(path)), PAPER_CONFIG)
+
+
+def load_config(paths: Sequence[Path], overrides: Sequence[str] = ()) -> Config:
+    """Read the files, each on top of the last, and then the overrides `key=value`.
+
+    Raises:
+        ValueError: Its message gives the file, the key and the cause.
+    """
+    data: dict[str, Any] = {}
+    for path in paths:
+        with prefixed(f"{path}: "):
+            data = _overlaid(data, read_file(path))
+    with prefixed("--config: "):
+        for override in overrides:
+            data = _overlaid(data, _override(override))
+    source = " and ".join(map(str, paths)) + (" with --config" if overrides else "")
+    with prefixed(f"{source}: "):
+        return parse_config(data)
+
+
+def parse_config(data: dict[str, Any]) -> Config:
+    """Validate a config that is already plain data."""
+    # An account such as 0123 must stay text.
+    data = {key: value if key == "slurm" else typed(value, key) for key, value in data.items()}
+    data = _without_nulls(data)
+    check_keys(data)
+    if not 1 <= len(data["studies"]) <= MAX_STUDIES:
+        raise ValueError(f"studies: give from 1 to the limit of {MAX_STUDIES} studies")
+    _check_names(list(data["studies"]))
+    studies = {}
+    for name, settings in data["studies"].items():
+        with prefixed(f"studies.{name}."):
+            studies[name] = build_study(name, settings)
+    return Config(studies, data)
+
+
+def _override(text: str) -> dict[str, Any]:
+    key, equals, spelled = text.partition("=")
+    if not equals:
+        raise ValueError(f"expected key=value, but found {text!r}")
+    value = read_text(spelled, key)
+    for step in reversed(key.strip().split(".")):
+        value = {step: value}
+    return dict(value)
+
+
+def _overlaid(base: dict[str, Any], top: dict[str, Any]) -> dict[str, Any]:
+    """Mappings merge, null removes a key, and any other value replaces the one below."""
+    merged = dict(base)
+    for key, value in top.items():
+        if value is None and key in merged:
+            del merged[key]
+        elif isinstance(value, dict) and isinstance(merged.get(key), dict):
+            merged[key] = _overlaid(merged[key], value)
+        else:
+            merged[key] = value
+    return merged
+
+
+def _without_nulls(data: dict[str, Any], keep: bool = False) -> dict[str, Any]:
+    """A key without a value takes its default. A study without one is kept, to be refused."""
+    return {
+        key: _without_nulls(value, key == "studies") if isinstance(value, dict) else value
+        for key, value in data.items()
+        if keep or value is not None
+    }
+
+
+def _check_names(names: list[str]) -> None:
+    taken = {FIGURES: f"results/{FIGURES}", REPORT: f"results/{REPORT}"}
+    for name in names:
+        # The file systems of macOS and Windows ignore case, and how an accent is encoded.
+        composed = unicodedata.normalize("NFC", name)
+        folded = composed.casefold()
+        if not _SAFE_NAME.fullmatch(composed) or _WINDOWS_DEVICE.fullmatch(name):
+            raise ValueError(
+                f"studies: {name!r} is not a safe folder name; start with a letter or digit, and "
+                "use only those, inner spaces and dots, and _ + -"
+            )
+        if len(name.encode()) > MAX_NAME_BYTES:
+            raise ValueError(f"studies: the name {name!r} is past the limit of {MAX_NAME_BYTES} bytes")
+        if folded in taken:
+            raise ValueError(f"studies: the name {name!r} collides with {taken[folded]}")
+        taken[folded] = f"the study {name!r} where file names ignore case"

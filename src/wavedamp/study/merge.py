@@ -1,0 +1,57 @@
+"""Joining a study's chunks into its results."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from wavedamp.study import fingerprint
+from wavedamp.study.layout import DISCRETE_GROUP, Files
+from wavedamp.study.storage import read_dataset, write_dataset
+from wavedamp.study.study import Study
+
+
+def merge_chunks(study: Study, root: Path) -> None:
+    """Write continuous.nc and, for a study with a chain, discrete.nc. Drop older runs' chunks.
+
+    Raises:
+        ValueError: A chunk is damaged or foreign, or a point is missing or there twice.
+    """
+    files = Files(study.name, root)
+    continuous, discrete = {}, {}
+    for index in range(study.chunks):
+        stamp = fingerprint.chunk(study, index)
+        path = files.chunk(stamp)
+        continuous[path] = read_dataset(path)
+        if continuous[path].attrs.get("fingerprint") != stamp:
+            raise ValueError(f"{path}: is not this chunk of this study; run again to replace it")
+        if index < study.nodes.size:
+            discrete[path] = read_dataset(path, DISCRETE_GROUP)
+    merged = {files.continuous: _join(study, continuous, study.p)}
+    if discrete:
+        merged[files.discrete] = _join(study, discrete, study.nodes)
+    for path, dataset in merged.items():
+        write_dataset(dataset, path)
+    for outdated in set(files.chunks.glob("*.nc")) - set(continuous):
+        outdated.unlink()
+
+
+def _join(study: Study, parts: dict[Path, xr.Dataset], p: NDArray[np.float64]) -> xr.Dataset:
+    """One dataset that has every point of the grid exactly once."""
+    variables = {name for part in parts.values() for name in part.data_vars}
+    for index, (path, part) in enumerate(parts.items()):
+        # The chunks' shares are disjoint and cover p, so checking each share checks the whole.
+        grid = {"p": p[index :: study.chunks], "g": study.g}
+        if not all(np.array_equal(part.coords.get(name, ()), grid[name]) for name in grid):
+            raise ValueError(f"{path}: points are missing or repeated; delete it and run again")
+        if set(part.data_vars) != variables or np.isnan(part["h2"] + part["hinf"]).any():
+            raise ValueError(f"{path}: values are missing; delete it and run again")
+    joined = xr.concat(list(parts.values()), "p", data_vars="minimal", join="exact").sortby("p")
+    return joined.assign_attrs(
+        note=max((part.attrs["note"] for part in parts.values()), key=len),
+        inaccurate_points=sum(int(part.attrs["inaccurate_points"]) for part in parts.values()),
+        definition=json.dumps(fingerprint.definition(study), sort_keys=True),
+        fingerprint=fingerprint.merged(study),
+    )

@@ -1,0 +1,41 @@
+"""The norms over each study's grid: chunks, then one merged file for each model."""
+
+
+rule sweep:
+    output:
+        FILES.chunk("{fingerprint,[0-9a-f]+}-{chunk,[0-9]+}"),
+    log:
+        "logs/{study}/sweep-{fingerprint}-{chunk}.log",
+    benchmark:
+        "logs/{study}/sweep-{fingerprint}-{chunk}.tsv"
+    threads: 1
+    resources:
+        **needs(share=per_chunk),
+    message:
+        "Sweeping chunk {wildcards.chunk} of {wildcards.study}"
+    shell:
+        command("sweep", "--study {wildcards.study:q} --chunk {wildcards.chunk} --threads {threads}")
+
+
+for study in STUDIES.values():
+
+    rule:
+        name:
+            own_rule("merge", study)
+        input:
+            plan.chunk_files(study),
+        output:
+            plan.merged_files(study),
+        log:
+            f"logs/{study.name}/merge.log",
+        benchmark:
+            f"logs/{study.name}/merge.tsv"
+        localrule: is_trivial(study)
+        resources:
+            **needs(study),
+        params:
+            study=lambda _, name=study.name: name,
+        message:
+            "Merging the chunks of {params.study}"
+        shell:
+            command("merge", "--study {params.study:q}")
