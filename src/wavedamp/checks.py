@@ -1,0 +1,55 @@
+"""Checks of arguments. Each raises a ValueError that starts with the argument's name."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+
+
+def number(value: Any, name: str, *, minimum: float = -math.inf, strict: bool = False) -> float:
+    """One finite number that is at least `minimum`, or above it if `strict`."""
+    array = reals(value, name)
+    if array.ndim:
+        raise ValueError(f"{name}: expected one number, but found {value!r:.60}")
+    result = float(array)
+    if math.isinf(result):
+        raise ValueError(f"{name}: must be finite")
+    if result < minimum or (strict and result == minimum):
+        relation = "above" if strict else "at least"
+        raise ValueError(f"{name}: must be {relation} {minimum:g}, not {result:g}")
+    return result
+
+
+def count(value: Any, name: str, minimum: int, maximum: int) -> int:
+    """A whole number within limits; 201.0 will do."""
+    result = number(value, name, minimum=minimum)
+    if not result.is_integer():
+        raise ValueError(f"{name}: must be a whole number, not {result:g}")
+    if result > maximum:
+        raise ValueError(f"{name}: {result:,.12g} is past the limit of {maximum:,}")
+    return int(result)
+
+
+def reals(values: Any, name: str) -> Floats:
+    """A new array of real numbers, which may be infinite but not NaN."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind in "bc" or values is None:
+            raise TypeError
+        array = np.array(array, dtype=float, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{name}: expected real numbers, but found {values!r:.60}") from None
+    if np.isnan(array).any():
+        raise ValueError(f"{name}: NaN is not a number that can be used")
+    return array
+
+
+def axis(values: Floats, name: str) -> Floats:
+    """One value or a 1-D sequence of them, as a 1-D array."""
+    if values.ndim > 1 or values.size == 0:
+        raise ValueError(f"{name}: expected a 1-D sequence with at least one value")
+    return np.atleast_1d(values)

@@ -1,0 +1,84 @@
+"""Elementary functions without calls or branches, so that loops over them are vectorised.
+
+A loop's complex numbers live in one flat array, as rows of BLOCK real and BLOCK imaginary parts.
+The distances between rows are then constants, and the compiler can see that they do not overlap.
+"""
+
+import math
+
+import numpy as np
+
+from wavedamp.checks import Floats
+from wavedamp.jit import inlined
+
+# So many frequencies at a time keep a kernel's rows in the first-level cache.
+BLOCK = 64
+
+# Taylor coefficients, highest first, to below 1e-17 on the reduced ranges.
+_EXP = tuple(1 / math.factorial(k) for k in range(13, 0, -1))
+_SIN = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10, -1, -1))
+_COS = tuple((-1) ** k / math.factorial(2 * k) for k in range(11, -1, -1))
+# ln 2 in two parts, the first short enough to be multiplied exactly.
+_LN2_HIGH = 0.693145751953125
+_LN2_LOW = 1.4286068203094173e-06
+# e to this power is the smallest that is not yet subnormal.
+_UNDERFLOW = -708.0
+
+
+@inlined
+def get(work: Floats, row: int, i: int) -> complex:
+    return complex(work[2 * row * BLOCK + i], work[(2 * row + 1) * BLOCK + i])
+
+
+@inlined
+def put(work: Floats, row: int, i: int, value: complex) -> None:
+    work[2 * row * BLOCK + i] = value.real
+    work[(2 * row + 1) * BLOCK + i] = value.imag
+
+
+@inlined
+def square(value: complex) -> float:
+    """|value|²."""
+    return value.real * value.real + value.imag * value.imag
+
+
+@inlined
+def inverse(value: complex) -> complex:
+    scale = 1.0 / square(value)
+    return complex(value.real * scale, -value.imag * scale)
+
+
+@inlined
+def root(value: complex) -> complex:
+    """The square root with a real part of 0 or more; `value` must not be 0."""
+    large = math.sqrt(0.5 * (math.sqrt(square(value)) + abs(value.real)))
+    small = 0.5 * abs(value.imag) / large
+    right = value.real >= 0
+    return complex(large if right else small, math.copysign(small if right else large, value.imag))
+
+
+@inlined
+def decay(x: float) -> tuple[float, float]:
+    """exp(x) and exp(x) − 1, for x ≤ 0 or a little above."""
+    clipped = max(x, _UNDERFLOW)
+    k = np.rint(clipped * (1 / math.log(2)))
+    rest = (clipped - k * _LN2_HIGH) - k * _LN2_LOW
+    series = 0.0
+    for coefficient in _EXP:
+        series = series * rest + coefficient
+    power = np.int64((np.int64(np.int32(k)) + 1023) << 52).view(np.float64)
+    change = power * (series * rest)
+    return (power + change) if x > _UNDERFLOW else 0.0, change + (power - 1.0)
+
+
+@inlined
+def turn(angle: float) -> tuple[float, float]:
+    """The sine and cosine, up to a common sign, and as exact as the rounding of `angle` allows."""
+    halves = angle * (1 / math.pi)
+    rest = (halves - np.rint(halves)) * math.pi
+    sine = cosine = 0.0
+    for coefficient in _SIN:
+        sine = sine * (rest * rest) + coefficient
+    for coefficient in _COS:
+        cosine = cosine * (rest * rest) + coefficient
+    return sine * rest, cosine

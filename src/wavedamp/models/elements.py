@@ -1,0 +1,72 @@
+"""Cutting the string into elements over which the load is linear and the output's weight even."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from wavedamp.checks import Floats
+from wavedamp.jit import helper, kernel
+from wavedamp.models.shapes import Shape
+from wavedamp.models.waves import FORCE, LOAD, PROBE, SLOPE, WEIGHT, WIDTH
+
+# The columns of a table: at each knot, the point weight, and the density just after the knot and
+# just before the next.
+POINT, FIRST, LAST = range(3)
+
+
+def tabulate(shapes: Sequence[Shape], span: float) -> tuple[Floats, Floats]:
+    """The knots that all the shapes share, from 0 to `span`, and a table for each shape."""
+    knots = np.array(sorted({0.0, float(span), *(x for shape in shapes for x in shape.knots)}))
+    tables = np.zeros((len(shapes), knots.size, 3))
+    for shape, table in zip(shapes, tables, strict=True):
+        for x, weight in shape.points:
+            table[knots.searchsorted(x), POINT] += weight
+        for start, stop, first, last in shape.pieces:
+            i, j = knots.searchsorted([start, stop])
+            values = np.interp(knots[i : j + 1], [start, stop], [first, last])
+            table[i:j, FIRST] += values[:-1]
+            table[i:j, LAST] += values[1:]
+    return knots, tables
+
+
+@helper
+def _lump_single_intervals(side: Floats, h: float) -> None:
+    """One interval of a chain is two half weights; the general step would cancel at large s."""
+    for k in range(len(side) - 1):
+        if 0 < side[k, WIDTH] < 1.5 * h:
+            for node in range(2):
+                load = side[k, LOAD] + (node - 0.5) * h * side[k, SLOPE]
+                side[k + node, FORCE] += 0.5 * h * load
+                side[k + node, PROBE] += 0.5 * h * side[k, WEIGHT]
+            side[k, LOAD] = side[k, SLOPE] = side[k, WEIGHT] = 0.0
+
+
+@kernel
+def cut(knots: Floats, loads: Floats, output: Floats, p: float, h: float) -> tuple[Floats, int]:
+    """For each load, the elements from the left end to p and then from the right end to p.
+
+    Also returns the number of those on the left. Each side ends with an element of no width.
+    """
+    span, size = knots[-1], knots.size
+    cell = 0
+    while cell < size - 2 and knots[cell + 1] <= p:
+        cell += 1
+    split = cell + 2
+    elements = np.zeros((len(loads), size + 2, 6))
+    for n in range(len(loads)):
+        load = loads[n]
+        for k in range(size):
+            left = k <= cell
+            # The element that starts at knot k lies in the cell j, and runs towards p.
+            row, j = (k, k) if left else (split + size - 1 - k, k - 1)
+            stop = p if j == cell else knots[k + 1 if left else k - 1]
+            slope = (load[j, LAST] - load[j, FIRST]) / (knots[j + 1] - knots[j])
+            element = elements[n, row]
+            element[WIDTH] = abs(stop - knots[k]) / span
+            element[LOAD] = load[j, FIRST if left else LAST] + slope * 0.5 * (stop - knots[k])
+            element[SLOPE] = slope * span if left else -slope * span
+            element[WEIGHT] = output[j, FIRST]
+            element[FORCE], element[PROBE] = load[k, POINT], output[k, POINT]
+        _lump_single_intervals(elements[n, :split], h)
+        _lump_single_intervals(elements[n, split:], h)
+    return elements, split

@@ -1,0 +1,210 @@
+"""The closed form of H for the string and the chain, for any load and output.
+
+In units of ℓ and ℓ/c, with z² = s² + δs, one damper is a rank-one change to the string, so
+
+    H = (A + γsB) / (W + γsE).
+
+A/W is the response without a damper, B/E that with the point p held, and E/W the displacement at p
+under a unit force there. All four come from carrying six functions from each end to p:
+
+    φ″ = z²φ, ψ = φ′        the free solution, with φ(0) = 0 and ψ(0) = 1
+    mb′ = bφ, mc′ = cφ      the moments of the load b and the output's weight c
+    y″ = z²y + b mc + c mb  the output of this side when p is held, times φ(p)
+
+    W = φL ψR + ψL φR       A = yL ψR + yL′ φR + yR ψL + yR′ φL + mbL mcR + mbR mcL
+    E = φL φR               B = yL φR + yR φL
+
+An element over which b is linear and c constant is crossed in one exact step. On a chain with
+spacing h the same step holds with z = (2/h) sinh(κh/2) for the wave number κ, and trapezoid sums
+for the integrals; h = 0 gives the string. Each step is scaled by exp(−Re κw), so nothing
+overflows, and no formula takes a difference that vanishes as s → 0.
+"""
+
+import cmath
+import math
+
+import numpy as np
+
+from wavedamp.checks import Complexes, Floats
+from wavedamp.jit import helper, inlined, kernel
+from wavedamp.models.elementary import BLOCK, decay, get, inverse, put, root, square, turn
+
+# The columns of an element: its width, the load's mean and slope, the output's density, and the
+# point weights of load and output at its start.
+WIDTH, LOAD, SLOPE, WEIGHT, FORCE, PROBE = range(6)
+
+# The rows of the work array: s; the results; what depends on s alone; the state of each side.
+S, A, B, W, E = range(5)
+_KAPPA, _ZETA2, _OVER_ZETA, _OVER_Z2, _C2, _CUBIC, _LINEAR = range(5, 12)
+_PHI, _PSI, _MB, _MC, _Y, _DY = range(12, 18)
+_OTHER_SIDE = 6
+WORK = 2 * BLOCK * (_DY + 1 + _OTHER_SIDE)
+
+# H is smooth in z², so this stands for 0 and changes no digit.
+_TINY_Z2 = 1e-60
+# At the chain's highest frequency cosh²(κh/2) is 0; this is within the rounding of s.
+_TINY_C2 = 1e-16
+# (u cosh u − sinh u)/u³ and (sinh u − u)/u³ as series in u², to 1e-17 for |u| < 1/2 and |u| < 1.
+_BEND = tuple((2 * k + 2) / math.factorial(2 * k + 3) for k in range(6, -1, -1))
+_EXCESS = tuple(1 / math.factorial(2 * k + 3) for k in range(8, -1, -1))
+
+
+@inlined
+def _z_squared(s: complex, delta: float) -> complex:
+    z2 = s * (s + delta)
+    return z2 if square(z2) > _TINY_Z2**2 else complex(_TINY_Z2, 0.0)
+
+
+@helper
+def _string_waves(work: Floats, size: int, delta: float) -> None:
+    for i in range(size):
+        z2 = _z_squared(get(work, S, i), delta)
+        z = root(z2)
+        over_z = inverse(z)
+        put(work, _KAPPA, i, z)
+        put(work, _ZETA2, i, z2)
+        put(work, _OVER_ZETA, i, over_z)
+        put(work, _OVER_Z2, i, over_z * over_z)
+        put(work, _C2, i, 1 + 0j)
+        put(work, _CUBIC, i, 1 + 0j)
+        put(work, _LINEAR, i, 0j)
+
+
+@helper
+def _chain_waves(work: Floats, size: int, delta: float, h: float) -> None:
+    """With C = cosh(κh/2), ζ = zC takes the place of z between φ and its central difference."""
+    for i in range(size):
+        z2 = _z_squared(get(work, S, i), delta)
+        c2 = 1 + 0.25 * h * h * z2
+        c2 = c2 if square(c2) > _TINY_C2**2 else complex(_TINY_C2, 0.0)
+        z, c = root(z2), root(c2)
+        half = 0.5 * h * z
+        if square(half) < 0.01:
+            theta = 2 * cmath.asinh(half)
+        else:
+            growth = half + c
+            theta = complex(math.log(square(growth)), 2 * math.atan2(growth.imag, growth.real))
+        kappa, over_zeta, over_z2 = theta * (1 / h), inverse(z * c), inverse(z2)
+        cubic = kappa * kappa * over_z2 * kappa * over_zeta
+        excess = 0j
+        for coefficient in _EXCESS:
+            excess = excess * (theta * theta) + coefficient
+        put(work, _KAPPA, i, kappa)
+        put(work, _ZETA2, i, z2 * c2)
+        put(work, _OVER_ZETA, i, over_zeta)
+        put(work, _OVER_Z2, i, over_z2)
+        put(work, _C2, i, c2)
+        put(work, _CUBIC, i, cubic)
+        put(work, _LINEAR, i, cubic * excess * (h * h))
+
+
+@helper
+def _pass_points(work: Floats, size: int, force: float, probe: float) -> None:
+    for i in range(size):
+        phi, mc = get(work, _PHI, i), get(work, _MC, i)
+        mb = get(work, _MB, i) + force * phi
+        put(work, _MB, i, mb)
+        put(work, _MC, i, mc + probe * phi)
+        put(work, _DY, i, get(work, _DY, i) + force * mc + probe * mb)
+
+
+@helper
+def _cross(work: Floats, size: int, w: float, b: float, slope: float, c: float, h: float) -> None:
+    """Carry the state over an element of width w, by way of its middle, where the load is b."""
+    for i in range(size):
+        u = get(work, _KAPPA, i) * (0.5 * w)
+        shrink, change = decay(-u.real)
+        sh = -0.5 * change * (1 + shrink)
+        sine, cosine = turn(u.imag)
+        cosh = complex((1 - sh) * cosine, sh * sine)
+        sinh = complex(sh * cosine, (1 - sh) * sine) * get(work, _OVER_ZETA, i)
+        stiff = get(work, _ZETA2, i) * sinh
+        # The integrals over the element of the even free solution, and of ξ times the odd one.
+        even = 2 * get(work, _C2, i) * sinh
+        bend = 0j
+        for coefficient in _BEND:
+            bend = bend * (u * u) + coefficient
+        near = (0.25 * w**3 * shrink) * get(work, _CUBIC, i) * bend + w * cosh * get(work, _LINEAR, i)
+        odd = near if square(u) < 0.25 else (w * cosh - 2 * sinh) * get(work, _OVER_Z2, i)
+
+        phi, psi = get(work, _PHI, i), get(work, _PSI, i)
+        mid_phi, mid_psi = phi * cosh + psi * sinh, psi * cosh + phi * stiff
+        put(work, _PHI, i, mid_phi * cosh + mid_psi * sinh)
+        put(work, _PSI, i, mid_psi * cosh + mid_phi * stiff)
+        mb, mc = get(work, _MB, i), get(work, _MC, i)
+        moment, tilt = even * mid_phi, slope * odd
+        put(work, _MB, i, mb * (shrink * shrink) + b * moment + tilt * mid_psi)
+        put(work, _MC, i, mc * (shrink * shrink) + c * moment)
+
+        y, dy = get(work, _Y, i), get(work, _DY, i)
+        # Half a step, the sources that the earlier moments make, and the other half.
+        mid_y = y * cosh + dy * sinh - mc * tilt
+        mid_dy = dy * cosh + y * stiff + (b * mc + c * mb) * even
+        y, dy = mid_y * cosh + mid_dy * sinh, mid_dy * cosh + mid_y * stiff
+        # The element's own load, seen by its own share of the output.
+        inner, outer = (b * c) * (odd - (0.5 * h * h) * sinh), (0.5 * w * b * c) * even
+        skew = (0.5 * c) * tilt * even
+        put(work, _Y, i, y + (mid_phi + psi * sinh) * inner + phi * (outer * sinh - skew))
+        put(work, _DY, i, dy + psi * (cosh * inner + skew) + outer * (mid_phi + phi * cosh))
+
+
+@helper
+def _sweep(work: Floats, size: int, elements: Floats, end: float, h: float) -> None:
+    for i in range(2 * BLOCK * _PHI, 2 * BLOCK * (_DY + 1)):
+        work[i] = 0.0
+    for i in range(size):
+        put(work, _PSI, i, 1 + 0j)
+        put(work, _MB, i, complex(end, 0.0))
+    for k in range(len(elements)):
+        row = elements[k]
+        if row[FORCE] or row[PROBE]:
+            _pass_points(work, size, row[FORCE], row[PROBE])
+        if row[WIDTH]:
+            _cross(work, size, row[WIDTH], row[LOAD], row[SLOPE], row[WEIGHT], h)
+
+
+@helper
+def solve_block(
+    work: Floats, size: int, delta: float, h: float, elements: Floats, split: int, ends: Floats
+) -> None:
+    """Fill the rows A, B, W and E from the first `size` values in the row S.
+
+    The elements before `split` lead from the left end to p, and the others from the right end.
+    """
+    if h:
+        _chain_waves(work, size, delta, h)
+    else:
+        _string_waves(work, size, delta)
+    _sweep(work, size, elements[:split], ends[0], h)
+    for i in range(2 * BLOCK * _PHI, 2 * BLOCK * (_DY + 1)):
+        work[i + 2 * BLOCK * _OTHER_SIDE] = work[i]
+    _sweep(work, size, elements[split:], ends[1], h)
+    for i in range(size):
+        phi_l, phi_r = get(work, _PHI + _OTHER_SIDE, i), get(work, _PHI, i)
+        psi_l, psi_r = get(work, _PSI + _OTHER_SIDE, i), get(work, _PSI, i)
+        y_l, y_r = get(work, _Y + _OTHER_SIDE, i), get(work, _Y, i)
+        a = y_l * psi_r + get(work, _DY + _OTHER_SIDE, i) * phi_r
+        a += y_r * psi_l + get(work, _DY, i) * phi_l
+        a += get(work, _MB + _OTHER_SIDE, i) * get(work, _MC, i)
+        a += get(work, _MB, i) * get(work, _MC + _OTHER_SIDE, i)
+        put(work, A, i, a)
+        put(work, B, i, y_l * phi_r + y_r * phi_l)
+        put(work, W, i, phi_l * psi_r + psi_l * phi_r)
+        put(work, E, i, phi_l * phi_r)
+
+
+@kernel
+def solve(
+    s: Complexes, delta: float, h: float, elements: Floats, split: int, ends: Floats
+) -> Complexes:
+    """The rows A, B, W and E at each s, up to a common factor in each column."""
+    parts, work = np.empty((4, s.size), np.complex128), np.empty(WORK)
+    for start in range(0, s.size, BLOCK):
+        size = min(BLOCK, s.size - start)
+        for i in range(size):
+            put(work, S, i, s[start + i])
+        solve_block(work, size, delta, h, elements, split, ends)
+        for row in range(4):
+            for i in range(size):
+                parts[row, start + i] = get(work, A + row, i)
+    return parts
