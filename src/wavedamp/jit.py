@@ -23,6 +23,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # their order, which the series and the range reductions rely on. Kernels never see inf or NaN.
 _FLAGS = {"contract", "nsz", "nnan"}
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INNER = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 class _OptionalCache(FunctionCache):  # type: ignore[misc]
@@ -65,14 +66,14 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return cast(Function, numba.njit(fastmath=_FLAGS, **_OPTIONS)(function))
+    return cast(Function, numba.njit(fastmath=_FLAGS, **_INNER)(function))
 
 
 def inlined(function: Function) -> Function:
     """Compile a function into the loops that call it, so that they can be vectorised."""
-    return cast(Function, numba.njit(fastmath=_FLAGS, forceinline=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(fastmath=_FLAGS, forceinline=True, **_INNER)(function))
 
 
 def summing(function: Function) -> Function:
     """Compile a helper whose sums may be reordered, as a vectorised sum must be."""
-    return cast(Function, numba.njit(fastmath=_FLAGS | {"reassoc"}, **_OPTIONS)(function))
+    return cast(Function, numba.njit(fastmath=_FLAGS | {"reassoc"}, **_INNER)(function))

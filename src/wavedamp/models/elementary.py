@@ -15,9 +15,9 @@ from wavedamp.jit import inlined
 BLOCK = 64
 
 # Taylor coefficients, highest first, to below 1e-17 on the reduced ranges.
-_EXP = tuple(1 / math.factorial(k) for k in range(13, 0, -1))
-_SIN = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10, -1, -1))
-_COS = tuple((-1) ** k / math.factorial(2 * k) for k in range(11, -1, -1))
+_EXP = np.array([1 / math.factorial(k) for k in range(13, 0, -1)])
+_SIN = np.array([(-1) ** k / math.factorial(2 * k + 1) for k in range(10, -1, -1)])
+_COS = np.array([(-1) ** k / math.factorial(2 * k) for k in range(11, -1, -1)])
 # ln 2 in two parts, the first short enough to be multiplied exactly.
 _LN2_HIGH = 0.693145751953125
 _LN2_LOW = 1.4286068203094173e-06
@@ -26,14 +26,20 @@ _UNDERFLOW = -708.0
 
 
 @inlined
+def at(index: int) -> np.uint64:
+    """An index that Numba need not test for a sign, which would keep a loop scalar."""
+    return np.uint64(index)
+
+
+@inlined
 def get(work: Floats, row: int, i: int) -> complex:
-    return complex(work[2 * row * BLOCK + i], work[(2 * row + 1) * BLOCK + i])
+    return complex(work[at(2 * row * BLOCK + i)], work[at((2 * row + 1) * BLOCK + i)])
 
 
 @inlined
 def put(work: Floats, row: int, i: int, value: complex) -> None:
-    work[2 * row * BLOCK + i] = value.real
-    work[(2 * row + 1) * BLOCK + i] = value.imag
+    work[at(2 * row * BLOCK + i)] = value.real
+    work[at((2 * row + 1) * BLOCK + i)] = value.imag
 
 
 @inlined
@@ -64,8 +70,8 @@ def decay(x: float) -> tuple[float, float]:
     k = np.rint(clipped * (1 / math.log(2)))
     rest = (clipped - k * _LN2_HIGH) - k * _LN2_LOW
     series = 0.0
-    for coefficient in _EXP:
-        series = series * rest + coefficient
+    for n in range(_EXP.size):
+        series = series * rest + _EXP[n]
     power = np.int64((np.int64(np.int32(k)) + 1023) << 52).view(np.float64)
     change = power * (series * rest)
     return (power + change) if x > _UNDERFLOW else 0.0, change + (power - 1.0)
@@ -77,8 +83,8 @@ def turn(angle: float) -> tuple[float, float]:
     halves = angle * (1 / math.pi)
     rest = (halves - np.rint(halves)) * math.pi
     sine = cosine = 0.0
-    for coefficient in _SIN:
-        sine = sine * (rest * rest) + coefficient
-    for coefficient in _COS:
-        cosine = cosine * (rest * rest) + coefficient
+    for n in range(_SIN.size):
+        sine = sine * (rest * rest) + _SIN[n]
+    for n in range(_COS.size):
+        cosine = cosine * (rest * rest) + _COS[n]
     return sine * rest, cosine

@@ -48,7 +48,7 @@ class Output:
 def parse_forcing(spec: Any, model: Model) -> Forcing:
     """Check a forcing: a preset's name, a mapping, or a list of those for independent inputs."""
     if isinstance(spec, Forcing):
-        spec = spec.spec
+        return spec
     if isinstance(spec, list | tuple):
         shapes, specs = _terms(spec, "forcing", model.string)
         return Forcing(tuple(shapes), True, specs)
@@ -60,7 +60,7 @@ def parse_output(spec: Any, model: Model) -> Output:
     """Check an output; None is the mean displacement of the whole string."""
     string = model.string
     if isinstance(spec, Output):
-        spec = spec.spec
+        return spec
     if isinstance(spec, list | tuple):
         raise ValueError("output: there can be only one output; give a mapping, not a list")
     keys = _mapping({} if spec is None else spec, "output", ("mean", "point", "quantity"))

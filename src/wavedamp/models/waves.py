@@ -45,8 +45,8 @@ _TINY_Z2 = 1e-60
 # At the chain's highest frequency cosh²(κh/2) is 0; this is within the rounding of s.
 _TINY_C2 = 1e-16
 # (u cosh u − sinh u)/u³ and (sinh u − u)/u³ as series in u², to 1e-17 for |u| < 1/2 and |u| < 1.
-_BEND = tuple((2 * k + 2) / math.factorial(2 * k + 3) for k in range(6, -1, -1))
-_EXCESS = tuple(1 / math.factorial(2 * k + 3) for k in range(8, -1, -1))
+_BEND = np.array([(2 * k + 2) / math.factorial(2 * k + 3) for k in range(6, -1, -1)])
+_EXCESS = np.array([1 / math.factorial(2 * k + 3) for k in range(8, -1, -1)])
 
 
 @inlined
@@ -87,8 +87,8 @@ def _chain_waves(work: Floats, size: int, delta: float, h: float) -> None:
         kappa, over_zeta, over_z2 = theta * (1 / h), inverse(z * c), inverse(z2)
         cubic = kappa * kappa * over_z2 * kappa * over_zeta
         excess = 0j
-        for coefficient in _EXCESS:
-            excess = excess * (theta * theta) + coefficient
+        for n in range(_EXCESS.size):
+            excess = excess * (theta * theta) + _EXCESS[n]
         put(work, _KAPPA, i, kappa)
         put(work, _ZETA2, i, z2 * c2)
         put(work, _OVER_ZETA, i, over_zeta)
@@ -122,9 +122,9 @@ def _cross(work: Floats, size: int, w: float, b: float, slope: float, c: float, 
         # The integrals over the element of the even free solution, and of ξ times the odd one.
         even = 2 * get(work, _C2, i) * sinh
         bend = 0j
-        for coefficient in _BEND:
-            bend = bend * (u * u) + coefficient
-        near = (0.25 * w**3 * shrink) * get(work, _CUBIC, i) * bend + w * cosh * get(work, _LINEAR, i)
+        for n in range(_BEND.size):
+            bend = bend * (u * u) + _BEND[n]
+        near = (0.25 * w * w * w * shrink) * get(work, _CUBIC, i) * bend + w * cosh * get(work, _LINEAR, i)
         odd = near if square(u) < 0.25 else (w * cosh - 2 * sinh) * get(work, _OVER_Z2, i)
 
         phi, psi = get(work, _PHI, i), get(work, _PSI, i)

@@ -1,0 +1,53 @@
+"""What the engine accepts and what it costs. The config reader imports this, so it is light."""
+
+from typing import Any
+
+from wavedamp.checks import number
+from wavedamp.models.chain import Chain, Model
+from wavedamp.models.signals import Forcing, Output
+
+# dℓ/c. The work grows as 1/d, to seconds for one position at the lower limit.
+DAMPING_LIMITS = (1e-4, 1e6)
+# Rounding errors reach the first; the estimates of the error are not meant for more than the last.
+RTOL_LIMITS = (1e-13, 0.1)
+
+# Rough times on one core: a position on the paper's string, and each viscosity there.
+_ROW_SECONDS = 1.5e-3
+_POINT_SECONDS = 1e-5
+
+
+def check_damping(model: Model) -> None:
+    """Refuse internal damping for which the norms do not exist, or would take too long."""
+    string = model.string
+    if string.damping == 0:
+        raise ValueError(
+            "damping: must be above 0 for the norms; with d = 0, a mode that has a node at the "
+            "damper is undamped"
+        )
+    low, high = DAMPING_LIMITS
+    if not low * (1 - 1e-12) <= string.delta <= high:
+        fault = "light to compute in reasonable time" if string.delta < low else "heavy"
+        raise ValueError(
+            f"damping: dℓ/√k = {string.delta:.3g} is too {fault}; the limits are {low:g} and "
+            f"{high:g}, so d must be from {low * string.rate:.3g} to {high * string.rate:.3g}"
+        )
+
+
+def check_rtol(rtol: Any) -> float:
+    value = number(rtol, "rtol")
+    if not RTOL_LIMITS[0] <= value <= RTOL_LIMITS[1]:
+        raise ValueError("rtol: must be from {:g} to {:g}, not {:g}".format(*RTOL_LIMITS, value))
+    return value
+
+
+def seconds(model: Model, forcing: Forcing, output: Output, rows: int, columns: int) -> float:
+    """The time of `norms` on one thread, to a factor of a few."""
+    knots = len({x for shape in (*forcing.inputs, output.shape) for x in shape.knots})
+    lightness = max(1.0, 1 / model.string.delta)
+    if isinstance(model, Chain):
+        effort = max(0.3, model.intervals / 200) * lightness**0.25
+    else:
+        preset = forcing.spec in ("uniform", "boundary") and knots == 2 and not output.velocity
+        effort = lightness**0.5 * (1 if preset else 10)
+    row = _ROW_SECONDS * knots / 2 + _POINT_SECONDS * columns
+    return rows * row * effort * len(forcing.inputs)

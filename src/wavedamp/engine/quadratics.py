@@ -1,0 +1,95 @@
+"""|H(iω)|² for every viscosity from five numbers for each frequency.
+
+With the damper written as (α, β) = (1, γ)/(1 + γ), so that γ = ∞ is (0, 1),
+
+    |H|² = ((n₀α + n₁β)² + n₂²α²) / ((y₀α + β)² + y₁²α²).
+
+As sums of squares, neither side cancels at a sharp resonance. For several inputs the numerator is
+that of the row's squared length.
+"""
+
+import math
+
+import numpy as np
+
+from wavedamp.checks import Floats
+from wavedamp.jit import helper, inlined
+from wavedamp.models.elementary import BLOCK, at, get, inverse, put, square
+from wavedamp.models.system import Site
+from wavedamp.models.waves import A, B, E, S, W, solve_block
+
+# So many frequencies are held at a time, and stay in the first-level cache for every viscosity.
+BATCH = 8 * BLOCK
+TABLE = 5 * BATCH
+_N0, _N1, _N2, _Y0, _Y1 = (row * BATCH for row in range(5))
+# A square below this has lost its digits to underflow.
+_NEGLIGIBLE = 1e-280
+
+
+def homogeneous(gamma: Floats) -> Floats:
+    """The rows α and β."""
+    dampers = np.ones((2, gamma.size))
+    dampers[0] = 1 / (1 + gamma)
+    np.multiply(gamma, dampers[0], out=dampers[1], where=np.isfinite(gamma))
+    return dampers
+
+
+@inlined
+def fraction(table: Floats, i: int, alpha: float, beta: float) -> tuple[float, float]:
+    """The numerator and the denominator of |H|² at the table's frequency number i."""
+    top = table[at(_N0 + i)] * alpha + table[at(_N1 + i)] * beta
+    bottom = table[at(_Y0 + i)] * alpha + beta
+    return (
+        top * top + table[at(_N2 + i)] * (alpha * alpha),
+        bottom * bottom + table[at(_Y1 + i)] * (alpha * alpha),
+    )
+
+
+@inlined
+def _rotated(free: complex, held: complex) -> tuple[float, float, float]:
+    """n₀, n₁ and n₂² for the numerator α free + β held."""
+    size = math.sqrt(square(held))
+    turned = free * held.conjugate() * (1 / size) if square(held) > _NEGLIGIBLE else free
+    return turned.real, size, turned.imag * turned.imag
+
+
+@inlined
+def store(table: Floats, i: int, free: complex, held: complex, y: complex) -> None:
+    """Enter H = (α free + β held) / (αy + β)."""
+    table[at(_N0 + i)], table[at(_N1 + i)], table[at(_N2 + i)] = _rotated(free, held)
+    table[at(_Y0 + i)], table[at(_Y1 + i)] = y.real, y.imag * y.imag
+
+
+@inlined
+def _add_input(table: Floats, i: int, free: complex, held: complex) -> None:
+    """Add the square of another numerator, by a Givens rotation."""
+    m0, m1, m2 = _rotated(free, held)
+    n0, n1 = table[at(_N0 + i)], table[at(_N1 + i)]
+    size = math.sqrt(n1 * n1 + m1 * m1)
+    cosine, sine = (n1 / size, m1 / size) if size * size > _NEGLIGIBLE else (1.0, 0.0)
+    table[at(_N0 + i)], table[at(_N1 + i)] = cosine * n0 + sine * m0, size
+    table[at(_N2 + i)] += m2 + (cosine * m0 - sine * n0) ** 2
+
+
+@helper
+def tabulate(site: Site, omega: Floats, size: int, table: Floats, work: Floats) -> None:
+    """Fill the table for the first `size` frequencies, which must be above 0."""
+    for start in range(0, size, BLOCK):
+        part = min(BLOCK, size - start)
+        for i in range(part):
+            put(work, S, i, complex(0.0, omega[at(start + i)]))
+        for n in range(len(site.elements)):
+            solve_block(work, part, site.delta, site.h, site.elements[n], site.split, site.ends[n])
+            for i in range(part):
+                s = get(work, S, i)
+                over = inverse(s * get(work, E, i))
+                gain = s.imag if site.velocity else 1.0
+                put(work, A, i, get(work, A, i) * over * gain)
+                put(work, B, i, get(work, B, i) * over * (s * gain))
+                put(work, W, i, get(work, W, i) * over)
+            if n == 0:
+                for i in range(part):
+                    store(table, start + i, get(work, A, i), get(work, B, i), get(work, W, i))
+            else:
+                for i in range(part):
+                    _add_input(table, start + i, get(work, A, i), get(work, B, i))
