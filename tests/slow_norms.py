@@ -43,7 +43,9 @@ def h2_periodic(string, forcing, p, g, parts, output=None, stop=30_000):
     omega, weights = panels(string, period, graded=False)
     far = omega + period * np.ceil(1e8 / period)
     limit = far**2 * power(string, forcing, far, p, g, output)
-    return np.sqrt((head + weights @ (limit * polygamma(1, count + omega / period)) / period**2) / np.pi)
+    return np.sqrt(
+        (head + weights @ (limit * polygamma(1, count + omega / period)) / period**2) / np.pi
+    )
 
 
 def h2_boundary(string, p, g, stop=20_000.0):

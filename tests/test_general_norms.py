@@ -59,7 +59,11 @@ def test_slow_decay(forcing, output, p, g):
 
 @pytest.mark.parametrize(
     ("forcing", "output"),
-    [("boundary", {"point": 0.7}), ({"point": 0.3}, {"point": 0.7, **VELOCITY}), ("boundary", VELOCITY)],
+    [
+        ("boundary", {"point": 0.7}),
+        ({"point": 0.3}, {"point": 0.7, **VELOCITY}),
+        ("boundary", VELOCITY),
+    ],
 )
 @pytest.mark.parametrize("p", [0.4, 2**-0.5])
 def test_without_decay_h2_is_infinite_and_hinf_is_not(forcing, output, p):
@@ -71,13 +75,11 @@ def test_without_decay_h2_is_infinite_and_hinf_is_not(forcing, output, p):
     assert abs(found.hinf / expected - 1) <= found.hinf_error + 2e-4
 
 
-def test_XX():
-    # In the middle, |H| = 1/|2 cosh(z/2)|, whose peaks fall to 1/(2 sinh(δ/4)); times ω/|z| they rise.
-    output = {"point": 0.5, **VELOCITY}
-    found = wd.norms(wd.String(1, 6, 1), {"point": 0.25}, [0], [0], output={"point": 0.25, **VELOCITY})
-    assert found.hinf.item() >= 0.5
-    found = wd.norms(STRING, {"point": 0.5}, [0], [0], output=output).squeeze()
-    assert found.hinf == pytest.approx(slow.hinf(STRING, {"point": 0.5}, 0, 0, output), rel=1e-6)
+def test_a_supremum_at_infinite_frequency():
+    # H = s tanh(z/2)/(2z), whose peaks rise towards coth(δ/4)/2.
+    found = wd.norms(STRING, {"point": 0.5}, [0], [0], output={"point": 0.5, **VELOCITY}).squeeze()
+    assert abs(found.hinf * 2 * np.tanh(1.5 / 4) - 1) <= found.hinf_error <= 1e-6
+    assert found.peak_frequency == np.inf
 
 
 def test_growth_makes_both_norms_infinite():
@@ -89,7 +91,7 @@ def test_a_rigid_damper_cuts_the_output_off():
     forcing, output = {"sum": [{"end": "left"}, {"patch": [0.5, 1]}]}, {"point": 0.75}
     found = wd.norms(STRING, forcing, [0.5], [1, np.inf], output=output).squeeze()
     half = wd.norms(wd.String(0.5, 1.5, 1), "uniform", [0], [0], output={"point": 0.25}).squeeze()
-    assert found.h2.values == pytest.approx([np.inf, half.h2], rel=1e-8)
+    assert found.h2.values == pytest.approx([np.inf, half.h2.item()], rel=1e-8)
     alone = wd.norms(STRING, "boundary", [0.5], [np.inf], output=output).squeeze()
     assert alone.h2 == alone.hinf == 0
 

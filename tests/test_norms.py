@@ -59,10 +59,14 @@ def test_random_strings_against_brute_force(seed):
         p = 0.99 + near
         boundary = at(string, "boundary", p, g)
     check_h2(boundary, slow.h2_boundary(string, p, g, 5e4 * string.damping**0.5), 1e-7, 2e-9)
-    assert boundary["hinf"] == pytest.approx(slow.hinf(string, "boundary", p, g, stop=4e4), rel=1e-9)
+    assert boundary["hinf"] == pytest.approx(
+        slow.hinf(string, "boundary", p, g, stop=4e4), rel=1e-9
+    )
 
 
-@pytest.mark.parametrize(("damping", "p", "g"), [(1e-3, 0.2, 40), (0.004, 0.03, 8), (0.02, 0.75, 900)])
+@pytest.mark.parametrize(
+    ("damping", "p", "g"), [(1e-3, 0.2, 40), (0.004, 0.03, 8), (0.02, 0.75, 900)]
+)
 def test_light_damping_against_brute_force(damping, p, g):
     string = wd.String(1, damping, 1)
     for forcing in PRESETS:
@@ -99,7 +103,9 @@ def test_random_chains_against_lyapunov_and_slicot(seed):
     a, b, c = state_space(chain, forcing, p, g, output)
     found = at(chain, forcing, p, g, output=output)
     assert found["h2"] == pytest.approx(lyapunov_h2(a, b, c), rel=1e-9)
-    assert found["hinf"] == pytest.approx(control.linfnorm(control.ss(a, b, c, 0), 1e-12)[0], rel=1e-9)
+    assert found["hinf"] == pytest.approx(
+        control.linfnorm(control.ss(a, b, c, 0), 1e-12)[0], rel=1e-9
+    )
 
 
 @pytest.mark.parametrize("forcing", PRESETS)
@@ -107,7 +113,9 @@ def test_random_chains_against_lyapunov_and_slicot(seed):
 def test_scaling(forcing, length, stiffness):
     speed, p, g = stiffness**0.5, np.array([0.13, 0.5, 1]), np.array([0, 3, np.inf])
     unit = wd.norms(wd.String(1, 0.3, 1), forcing, p, g)
-    found = wd.norms(wd.String(length, 0.3 * speed / length, stiffness), forcing, p * length, g * speed)
+    found = wd.norms(
+        wd.String(length, 0.3 * speed / length, stiffness), forcing, p * length, g * speed
+    )
     gain, rate = length**2 / stiffness if forcing == "uniform" else 1, speed / length
     np.testing.assert_allclose(found.h2, unit.h2 * gain * rate**0.5, rtol=1e-9)
     np.testing.assert_allclose(found.hinf, unit.hinf * gain, rtol=1e-9)
@@ -128,9 +136,14 @@ def test_mirror_symmetry_and_limits():
 
 def test_the_papers_colour_limits():
     p = np.linspace(0, 10, 41)
-    for forcing, g, hinf in [("uniform", 1e3, 32.53749272254504), ("boundary", 1e2, 1.625482043085496)]:
+    for forcing, g, hinf in [
+        ("uniform", 1e3, 32.53749272254504),
+        ("boundary", 1e2, 1.625482043085496),
+    ]:
         found = wd.norms(PAPER, forcing, p, np.geomspace(0.1, g, 21))
-        assert found.hinf.min() == pytest.approx(100 / 12 if forcing == "uniform" else 0.5, rel=1e-12)
+        assert found.hinf.min() == pytest.approx(
+            100 / 12 if forcing == "uniform" else 0.5, rel=1e-12
+        )
         assert found.hinf.max() == pytest.approx(hinf, rel=1e-6)
     chain = wd.norms(PAPER.discretize(40), "boundary", p, [0.1, 100])
     assert chain.h2.min() == pytest.approx(0.07822890054609964, rel=1e-9)

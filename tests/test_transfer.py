@@ -96,7 +96,9 @@ def test_chain_matches_its_matrices(forcing, output, intervals):
 
 
 @pytest.mark.parametrize("forcing", PRESETS)
-@pytest.mark.parametrize(("node", "output"), [(1, None), (2, None), (7, None), (3, {"mean": [6, 9]})])
+@pytest.mark.parametrize(
+    ("node", "output"), [(1, None), (2, None), (7, None), (3, {"mean": [6, 9]})]
+)
 def test_chain_keeps_its_digits_at_every_size_of_s(forcing, node, output):
     chain = PAPER.discretize(8)
     matrices = state_space(chain, forcing, node * 1.25, 5, output)

@@ -8,15 +8,12 @@ import xarray as xr
 
 from wavedamp.checks import axis
 from wavedamp.engine.decay import explain
+from wavedamp.engine.limits import AccuracyWarning
 from wavedamp.engine.rows import Problem
 from wavedamp.models.chain import Model
 from wavedamp.models.labels import coordinates, frequency_variables, provenance
 from wavedamp.models.units import units
 from wavedamp.threads import for_each
-
-
-class AccuracyWarning(UserWarning):
-    """The estimate of a result's error is above the tolerance that was asked for."""
 
 
 def norms(

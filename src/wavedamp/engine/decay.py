@@ -54,14 +54,18 @@ def reaching(system: System, held: float | None = None) -> System:
     if system.h or not knots:
         return system
     if max(knots) == 0 or min(knots) == span:
-        loads = [Shape(left=b.left) if max(knots) == 0 else Shape(right=b.right) for b in system.loads]
+        loads = [
+            Shape(left=b.left) if max(knots) == 0 else Shape(right=b.right) for b in system.loads
+        ]
     elif held is None:
         return system
     elif max(knots) <= held or min(knots) >= held:
         low, high = (0.0, held) if max(knots) <= held else (held, span)
         loads = [load.within(low, high, span) for load in system.loads]
     elif any(x == held for load in system.loads for x, _ in load.points):
-        loads = [replace(b, points=tuple(w for w in b.points if w[0] != held)) for b in system.loads]
+        loads = [
+            replace(b, points=tuple(w for w in b.points if w[0] != held)) for b in system.loads
+        ]
     else:
         return system
     return replace(system, loads=tuple(loads))

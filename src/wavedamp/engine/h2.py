@@ -25,6 +25,8 @@ _TAIL_SHARE = 1.0
 _PARTS = np.linspace(1.0, 2.0, 9)
 # The integral of 1/ω² beyond an octave equals that over it; this allows for the oscillation.
 _STEADY = 1.05
+# What is cut off is taken to be so many times the last octave's parts; in trials it was below this.
+_SWINGS = 3.0
 # About a second of work. A row that needs more stops, and its error says so.
 _MOST_SAMPLES = 12_000_000
 # Where H falls like 1/ω² the tolerance is this at least, also if that is only found out here.
@@ -108,7 +110,9 @@ def _against_rays(
         hidden = np.maximum(ahead - _STEADY * sums[RAYS], 0.0)
         yielding = chosen[0] / (chosen[0] + chosen[1] * (short * site.delta / 2))
         offset = site.delta / max(edges[-1], math.pi / short)
-        cut[active] = 2 * sums[SWING] + offset * (math.pi * hidden * yielding + offset * ahead)
+        cut[active] = _SWINGS * sums[SWING] + offset * (
+            math.pi * hidden * yielding + offset * ahead
+        )
         scale = np.abs(value[active])
         share = float((sums[SIZE] / scale).max()) / (4 if edges[0] else 40)
         if edges[-1] > 4 * _FIRST_BAND:

@@ -16,6 +16,10 @@ _ROW_SECONDS = 1.5e-3
 _POINT_SECONDS = 1e-5
 
 
+class AccuracyWarning(UserWarning):
+    """The estimate of a result's error is above the tolerance that was asked for."""
+
+
 def check_damping(model: Model) -> None:
     """Refuse internal damping for which the norms do not exist, or would take too long."""
     string = model.string

@@ -162,7 +162,9 @@ def scan(
             tabulate(site, closer, _CLOSER_LOOK, table, work)
             if _heights(table, _CLOSER_LOOK, dampers[0, j], dampers[1, j], 0.0, f):
                 _collect(closer, f, _CLOSER_LOOK, j, record, found, found)
-        samples += size + _CLOSER_LOOK * len(unclear) + _climb(site, dampers, found, record, buffers)
+        samples += (
+            size + _CLOSER_LOOK * len(unclear) + _climb(site, dampers, found, record, buffers)
+        )
         if omega[size - 3] >= high:
             return samples
         # Each sample needs two on either side to be judged.

@@ -150,7 +150,9 @@ def ray_energy(site: Site, steps: Floats, dampers: Floats) -> Floats:
         result[0, size - 1 - j], columns[_LOG_MU, j], columns[_LOG_NU, j] = _filter(
             alpha, beta, site.delta * r, site.delta * q
         )
-    _add_term(columns, size, 0.0, 0.0, (-rho[middle, 0] / 2, -rho[middle, 1] / 2, -rho[middle, 2] / 2))
+    _add_term(
+        columns, size, 0.0, 0.0, (-rho[middle, 0] / 2, -rho[middle, 1] / 2, -rho[middle, 2] / 2)
+    )
     # nq = whole · r + rest. The rest is exact, and m = whole + k.
     active, n, whole, rest = size, 0.0, 0.0, 0.0
     while active:

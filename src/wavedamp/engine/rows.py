@@ -73,7 +73,9 @@ class Problem:
                 rtol = self.rtol or _default_h2_rtol(system)
                 value, bound = h2_squared(system, place, gamma[chosen], rtol, default=not self.rtol)
                 squared[chosen] += np.maximum(value, 0.0)
-                error[chosen] += bound + np.abs(value) * _ROUNDING * (1 + 1 / self.model.string.delta)
+                error[chosen] += bound + np.abs(value) * _ROUNDING * (
+                    1 + 1 / self.model.string.delta
+                )
         relative = np.divide(error, 2 * squared, out=np.zeros(gamma.size), where=squared > 0)
         scale = self.system.gain * math.sqrt(self.model.string.rate)
         return np.array([np.sqrt(squared) * scale, relative])[:, columns]
@@ -113,7 +115,9 @@ def _default_h2_rtol(system: System) -> float:
     return _END_TO_MEAN_RTOL if kinds[0] == decay.END else _SLOW_DECAY_RTOL
 
 
-def _cases(system: System, place: float, gamma: Floats) -> Iterator[tuple[System, NDArray[np.intp]]]:
+def _cases(
+    system: System, place: float, gamma: Floats
+) -> Iterator[tuple[System, NDArray[np.intp]]]:
     """The system that each group of viscosities sees, leaving out those for which H is 0.
 
     A rigid damper may cut the output off from the roughest loads, and so make a norm finite.

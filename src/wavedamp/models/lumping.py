@@ -33,7 +33,9 @@ def lump(shape: Shape, length: float, intervals: int) -> Shape:
         piece = (index(start), index(stop), first, last)
         low, high = float(math.ceil(piece[0])), float(math.floor(piece[1]))
         if low > high or piece[0] == piece[1]:
-            points += _cell((start / length * intervals, stop / length * intervals, first, last), intervals)
+            points += _cell(
+                (start / length * intervals, stop / length * intervals, first, last), intervals
+            )
             continue
         u, v = density(piece, low), density(piece, high)
         points += _cell((piece[0], low, first, u), intervals)

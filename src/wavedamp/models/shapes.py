@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 Point = tuple[float, float]
 Piece = tuple[float, float, float, float]
@@ -25,6 +26,12 @@ class Shape:
     left: float = 0.0
     right: float = 0.0
 
+    @classmethod
+    def through(cls, points: list[list[float]]) -> Shape:
+        """The density that is straight between the points [x, b], and 0 outside them."""
+        pairs = pairwise(points)
+        return cls(pieces=tuple((a, b, u, v) for (a, u), (b, v) in pairs if a < b and (u or v)))
+
     def __add__(self, other: Shape) -> Shape:
         weights: dict[float, float] = defaultdict(float)
         for x, weight in self.points + other.points:
@@ -43,7 +50,9 @@ class Shape:
         """The shape with each kind of part multiplied by its own factor."""
         return Shape(
             tuple((x, w * points) for x, w in self.points if w * points),
-            tuple((a, b, u * pieces, v * pieces) for a, b, u, v in self.pieces if pieces and (u or v)),
+            tuple(
+                (a, b, u * pieces, v * pieces) for a, b, u, v in self.pieces if pieces and (u or v)
+            ),
             self.left * ends,
             self.right * ends,
         )

@@ -108,7 +108,8 @@ def _kind(kind: str, value: Any, name: str, string: String) -> tuple[Shape, Any]
     if kind == "sum":
         shapes, specs = _terms(value, name, string)
         return sum(shapes, Shape()), specs
-    return _profile(value, name, string)
+    points = parse_profile(value, name, string)
+    return Shape.through(points), points
 
 
 def _terms(specs: Any, name: str, string: String) -> tuple[list[Shape], list[Any]]:
@@ -118,9 +119,12 @@ def _terms(specs: Any, name: str, string: String) -> tuple[list[Shape], list[Any
     return [shape for shape, _ in terms], [spec for _, spec in terms]
 
 
-def _profile(value: Any, name: str, string: String) -> tuple[Shape, Any]:
-    if not _is_list(value) or not 2 <= len(value) <= MAX_PROFILE_POINTS:
-        raise ValueError(f"{name}: expected a list of 2 to {MAX_PROFILE_POINTS} points [x, b]")
+def parse_profile(value: Any, name: str, string: String, fewest: int = 2) -> list[list[float]]:
+    """Check a list of points [x, b] that is sorted by x."""
+    if not _is_list(value) or not fewest <= len(value) <= MAX_PROFILE_POINTS:
+        raise ValueError(
+            f"{name}: expected a list of {fewest} to {MAX_PROFILE_POINTS} points [x, b]"
+        )
     points = []
     for index, point in enumerate(value):
         place = f"{name}[{index}]"
@@ -130,10 +134,9 @@ def _profile(value: Any, name: str, string: String) -> tuple[Shape, Any]:
     for (a, _), (b, _) in pairwise(points):
         if b < a:
             raise ValueError(f"{name}: is not sorted by x; {b:g} comes after {a:g}")
-    if points[0][0] == points[-1][0]:
+    if len(points) > 1 and points[0][0] == points[-1][0]:
         raise ValueError(f"{name}: is empty; all its points are at x = {points[0][0]:g}")
-    pieces = tuple((a, b, u, v) for (a, u), (b, v) in pairwise(points) if a < b and (u or v))
-    return Shape(pieces=pieces), points
+    return points
 
 
 def _stretch(value: Any, name: str, string: String) -> tuple[float, float]:

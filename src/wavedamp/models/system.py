@@ -114,7 +114,10 @@ class System:
         held = np.isinf(gamma)
         stiff = np.where(held, 0.0, gamma)
         # Divided through by 1 + γ, so that no viscosity overflows.
-        free, drag = np.where(held, 0.0, 1 / (1 + stiff)), np.where(held, 1, stiff / (1 + stiff) * s)
+        free, drag = (
+            np.where(held, 0.0, 1 / (1 + stiff)),
+            np.where(held, 1, stiff / (1 + stiff) * s),
+        )
         columns = []
         for index in range(len(self.loads)):
             a, b, w, e = self.parts(place, s, index)

@@ -23,7 +23,11 @@ def units(model: Model, forcing: Forcing, output: Output) -> dict[str, str]:
     kinds = {
         unit
         for shape in forcing.inputs
-        for unit, part in (("N/m", shape.pieces), ("N", shape.points), ("m", shape.left or shape.right))
+        for unit, part in (
+            ("N/m", shape.pieces),
+            ("N", shape.points),
+            ("m", shape.left or shape.right),
+        )
         if part
     }
     given = kinds.pop() if len(kinds) == 1 else "1"

@@ -124,7 +124,9 @@ def _cross(work: Floats, size: int, w: float, b: float, slope: float, c: float, 
         bend = 0j
         for n in range(_BEND.size):
             bend = bend * (u * u) + _BEND[n]
-        near = (0.25 * w * w * w * shrink) * get(work, _CUBIC, i) * bend + w * cosh * get(work, _LINEAR, i)
+        near = (0.25 * w * w * w * shrink) * get(work, _CUBIC, i) * bend + w * cosh * get(
+            work, _LINEAR, i
+        )
         odd = near if square(u) < 0.25 else (w * cosh - 2 * sinh) * get(work, _OVER_Z2, i)
 
         phi, psi = get(work, _PHI, i), get(work, _PSI, i)

@@ -124,7 +124,9 @@ def _check_names(names: list[str]) -> None:
                 "use only those, inner spaces and dots, and _ + -"
             )
         if len(name.encode()) > MAX_NAME_BYTES:
-            raise ValueError(f"studies: the name {name!r} is past the limit of {MAX_NAME_BYTES} bytes")
+            raise ValueError(
+                f"studies: the name {name!r} is past the limit of {MAX_NAME_BYTES} bytes"
+            )
         if folded in taken:
             raise ValueError(f"studies: the name {name!r} collides with {taken[folded]}")
         taken[folded] = f"the study {name!r} where file names ignore case"

@@ -7,7 +7,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from wavedamp.engine.dataset import AccuracyWarning, inaccurate, norms
+from wavedamp.engine.dataset import inaccurate, norms
+from wavedamp.engine.limits import AccuracyWarning
 from wavedamp.models.chain import Chain
 from wavedamp.models.string import String
 from wavedamp.study import fingerprint
@@ -38,7 +39,7 @@ def _sweep(study: Study, model: String | Chain, p: NDArray[np.float64], threads:
         dataset = norms(
             model, study.forcing, p, study.g, output=study.output, rtol=study.rtol, threads=threads
         )
-    if study.modes:
+    if study.modes and isinstance(model, String):
         from wavedamp.modal.dataset import modes
 
         dataset.update(modes(model, p, study.g, count=study.modes, threads=threads))

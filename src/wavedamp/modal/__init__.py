@@ -1,0 +1,1 @@
+"""The poles of the damped string, and the modal damping that follows from them."""

@@ -1,0 +1,1 @@
+"""The motion of the damped string in time."""

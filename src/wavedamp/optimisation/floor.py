@@ -1,0 +1,62 @@
+"""The region in which H∞ is as low as it can be: the static response, which no damper changes."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from wavedamp.checks import Floats
+from wavedamp.engine.rows import Problem
+from wavedamp.optimisation.objective import Objective
+from wavedamp.optimisation.position import minima
+from wavedamp.optimisation.viscosity import LEVEL, Damper, Range, best_at, grid, range_below
+
+# The relative accuracy of the region's edges.
+_EDGE_RTOL = 1e-5
+# Outside the region the cost is this many times H2 without a damper, and more the farther out.
+_PENALTY = 1e6
+
+
+def static_response(problem: Problem) -> float:
+    """|H(0)|, for any finite viscosity."""
+    response = problem.system.response(0.0, np.zeros(1, complex), 0.0)
+    return float(np.linalg.norm(response)) * problem.system.gain
+
+
+def reaches(value: float, floor: float) -> bool:
+    return abs(value - floor) <= LEVEL * floor
+
+
+def floor_range(hinf: Objective, inside: Damper, bounds: Range, floor: float) -> Range:
+    """The viscosities that reach the floor at the position of a damper that does."""
+    g = grid(hinf, inside.p, bounds)
+    return range_below(hinf.exact, inside.p, g, inside.g, floor * (1 + LEVEL), _EDGE_RTOL)
+
+
+def least_h2(
+    problem: Problem, tried: list[Damper], ranges: dict[float, Range], bounds: Range, floor: float
+) -> Damper:
+    """The damper in the region with the least H2; if H2 is infinite, one in the middle of it.
+
+    `tried` has the least H∞ at each position, and `ranges` the region at those that reach the floor.
+    """
+    hinf, h2 = (Objective.of_norm(problem, norm) for norm in ("hinf", "h2"))
+    penalty = _PENALTY * float(h2.rough(0.0, np.zeros(1))[0])
+    if math.isinf(penalty):
+        sizes: Floats = np.log(np.clip(list(ranges.values()), 1e-30, 1e30))
+        p = list(ranges)[int(np.diff(sizes).argmax())]
+        g = grid(hinf, p, ranges[p])
+        return Damper(floor, p, float(g[g.size // 2]))
+
+    def cost(lowest: Damper, exact: bool) -> Damper:
+        if not reaches(lowest.value, floor):
+            return lowest._replace(value=penalty * lowest.value / floor)
+        allowed = ranges.get(lowest.p) or floor_range(hinf, lowest, bounds, floor)
+        return best_at(h2, lowest.p, allowed, exact=exact)
+
+    lowest_at = partial(best_at, hinf, bounds=bounds, exact=True)
+    rough = [cost(damper, exact=False) for damper in tried]
+    best = minima(problem.model, rough, lambda p: cost(lowest_at(p), True), smooth=True, listed=1)[
+        0
+    ]
+    return best._replace(value=floor)

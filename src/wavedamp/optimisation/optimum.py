@@ -1,0 +1,231 @@
+"""`wavedamp.optimize`: the best damper within bounds."""
+
+import math
+import warnings
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from wavedamp.checks import Floats
+from wavedamp.engine.decay import explain
+from wavedamp.engine.limits import AccuracyWarning
+from wavedamp.engine.rows import Problem
+from wavedamp.models.chain import Chain, Model, check_model
+from wavedamp.models.signals import parse_forcing, parse_output
+from wavedamp.optimisation import floor as floors
+from wavedamp.optimisation.objective import Objective
+from wavedamp.optimisation.position import LISTED, fraction, minima, positions
+from wavedamp.optimisation.result import Minimum, Optimum, Span
+from wavedamp.optimisation.tolerance import position_range, viscosity_range
+from wavedamp.optimisation.viscosity import Damper, Range, best_at
+
+CRITERIA = ("h2", "hinf", "damping")
+# `p_range` and `g_range` end where the value is this much worse.
+WORSE = 0.05
+# A problem whose |H| is the same for mirrored dampers at these frequencies is symmetric.
+_PROBES = np.array([0.3 + 1.7j, 0.1 + 8.3j])
+_PROBE_PLACE = 0.2371
+
+
+def optimize(
+    model: Model,
+    forcing: Any,
+    criterion: str,
+    p: Any = None,
+    g: Any = None,
+    *,
+    output: Any = None,
+    modes: int | None = None,
+    rtol: float | None = None,
+) -> Optimum:
+    """The global optimum over position and viscosity.
+
+    Where H∞ is at its floor over a region, the answer is the point of it with the least H2.
+
+    Args:
+        model: A `String`, a `Cable` or a `Chain`; on a chain, the nodes are searched.
+        forcing: "uniform", "boundary", a mapping such as {"point": 3}, or a list of inputs.
+        criterion: "h2" or "hinf" to minimise that norm; "damping" to maximise the least damping
+            ratio of the lowest `modes` modes, on which forcing and output have no bearing.
+        p: The bounds (min, max), or one fixed position; by default the whole string.
+        g: The bounds (min, max), or one fixed viscosity; by default from 0 to ∞.
+        output: A mapping such as {"point": 7}; by default the mean displacement.
+        modes: The number of modes, for "damping".
+        rtol: The relative tolerance of the norms.
+    """
+    objective, problem = objective_for(model, forcing, criterion, output, modes, rtol)
+    criterion = criterion.lower()
+    p_bounds, g_bounds = position_bounds(model, p), viscosity_bounds(model, g)
+    floor = floors.static_response(problem) if problem and criterion == "hinf" else None
+    found, region = search(objective, problem, p_bounds, g_bounds, floor)
+    if not found:
+        notes = (explain(problem.system),) if problem else ()
+        return Optimum(criterion, math.nan, math.nan, math.inf, floor=floor, notes=notes)
+
+    best, twin = found[0], None
+    mirror = model.length - best.p
+    if mirror != best.p and p_bounds[0] <= mirror <= p_bounds[1] and _is_symmetric(problem):
+        best, twin = best._replace(p=min(best.p, mirror)), max(best.p, mirror)
+        others = [
+            d for d in found if abs(min(d.p, model.length - d.p) - best.p) > 1e-4 * model.length
+        ]
+        found = [best, best._replace(p=twin), *others]
+    sign = -1 if criterion == "damping" else 1
+    undamped = sign * float(objective.exact(best.p, np.zeros(1))[0])
+    level = best.value + WORSE * abs(best.value)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        gain = float((np.float64(undamped) / (sign * best.value)) ** sign)
+    listed = [Minimum(d.p, d.g, sign * d.value, _fraction(model, d.p)) for d in found]
+    optimum = Optimum(
+        criterion=criterion,
+        p=best.p,
+        g=best.g,
+        value=sign * best.value,
+        error=_error(problem, criterion, best),
+        fraction=listed[0].fraction,
+        on_bound=_on_bound(best, p_bounds, g_bounds),
+        undamped=undamped,
+        gain=gain,
+        p_range=position_range(objective, best, level),
+        g_range=viscosity_range(objective, best, level),
+        twin=twin,
+        minima=tuple(listed),
+        floor=floor,
+        region=tuple(Span(place, *region[place]) for place in sorted(region)),
+    )
+    return replace(optimum, notes=_notes(optimum))
+
+
+def objective_for(
+    model: Model, forcing: Any, criterion: Any, output: Any, modes: Any, rtol: Any
+) -> tuple[Objective, Problem | None]:
+    """Check the arguments that say what to optimise. Modal damping needs no `Problem`."""
+    check_model(model)
+    if not isinstance(criterion, str) or criterion.lower() not in CRITERIA:
+        raise ValueError(f"criterion: must be h2, hinf or damping, not {criterion!r:.60}")
+    if criterion.lower() != "damping":
+        if modes is not None:
+            raise ValueError("modes: applies only to the criterion damping")
+        problem = Problem.of(model, forcing, output, rtol)
+        return Objective.of_norm(problem, criterion.lower()), problem
+    from wavedamp.modal.limits import check_modes, check_string
+
+    if modes is None:
+        raise ValueError("modes: the criterion damping needs the number of modes")
+    if forcing is not None:
+        parse_forcing(forcing, model)
+    parse_output(output, model)
+    return Objective.of_damping(check_string(model), check_modes(modes, "modes")), None
+
+
+def position_bounds(model: Model, p: Any) -> Range:
+    if p is None:
+        return 0.0, model.length
+    low, high = _bounds(model.string.positions(p), "p")
+    if isinstance(model, Chain):
+        nodes = model.nodes_within(low, high)
+        if not nodes.size:
+            raise ValueError(f"p: the chain has no node from {low:g} to {high:g}")
+        return float(nodes[0]), float(nodes[-1])
+    return low, high
+
+
+def viscosity_bounds(model: Model, g: Any) -> Range:
+    return (0.0, math.inf) if g is None else _bounds(model.viscosities(g), "g")
+
+
+def _bounds(values: Floats, name: str) -> Range:
+    if values.ndim > 1 or values.size not in (1, 2):
+        raise ValueError(f"{name}: expected one value or the bounds (min, max)")
+    low, high = float(values.flat[0]), float(values.flat[-1])
+    if low > high:
+        raise ValueError(f"{name}: the min, {low:g}, is above the max, {high:g}")
+    return low, high
+
+
+def search(
+    objective: Objective,
+    problem: Problem | None,
+    p: Range,
+    g: Range,
+    floor: float | None,
+    listed: int = LISTED,
+) -> tuple[list[Damper], dict[float, Range]]:
+    """The best local minima, and the range of g at each position where H∞ is at its `floor`."""
+    model = objective.model
+    exact = partial(best_at, objective, bounds=g, exact=True)
+    tried = [best_at(objective, float(place), g, exact=False) for place in positions(model, p)]
+    found = [min(tried)]
+    if not (floor and floors.reaches(found[0].value, floor)):
+        found = minima(model, tried, exact, smooth=objective.smooth, listed=listed)
+    if not (problem and floor and found and floors.reaches(found[0].value, floor)):
+        return found, {}
+    tried = sorted({d.p: d for d in tried + found}.values(), key=lambda damper: damper.p)
+    inside = [damper for damper in tried if floors.reaches(damper.value, floor)]
+    region = {damper.p: floors.floor_range(objective, damper, g, floor) for damper in inside}
+    best = floors.least_h2(problem, tried, region, g, floor)
+    return [best], region | {best.p: floors.floor_range(objective, best, g, floor)}
+
+
+def _is_symmetric(problem: Problem | None) -> bool:
+    if problem is None:
+        return True
+    system = problem.system
+    place = max(round(_PROBE_PLACE * system.span), 1) if system.h else _PROBE_PLACE * system.span
+    here, there = (
+        np.linalg.norm(system.response(x, _PROBES, 1.3), axis=1)
+        for x in (place, system.span - place)
+    )
+    return bool(np.allclose(here, there, rtol=1e-11, atol=0))
+
+
+def _fraction(model: Model, p: float) -> str | None:
+    ratio = fraction(model, p)
+    return None if ratio is None else str(ratio)
+
+
+def _error(problem: Problem | None, criterion: str, best: Damper) -> float:
+    if problem is None:
+        from wavedamp.modal.limits import ACCURACY
+
+        return ACCURACY
+    error = float(getattr(problem, criterion)(best.p, np.array([best.g]))[-1, 0])
+    if error > getattr(problem, f"{criterion}_rtol"):
+        message = (
+            f"the accuracy asked for was not reached at the optimum; the estimate is {error:.1e}"
+        )
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
+    return error
+
+
+def _on_bound(best: Damper, p: Range, g: Range) -> tuple[str, ...]:
+    """The bounds that hold the answer back. A fixed value is not one."""
+    return tuple(
+        f"{name}_{end}"
+        for name, value, bounds in (("p", best.p, p), ("g", best.g, g))
+        for end, bound in zip(("min", "max"), bounds, strict=True)
+        if bounds[0] < bounds[1] and math.isclose(value, bound, rel_tol=1e-9)
+    )
+
+
+def _notes(optimum: Optimum) -> tuple[str, ...]:
+    notes = [
+        f"The answer lies on the {'lower' if bound.endswith('min') else 'upper'} bound of {bound[0]}."
+        for bound in optimum.on_bound
+    ]
+    if optimum.floor_reached:
+        notes.append(
+            "H∞ cannot go below the static response |H(0)|, and reaches it over a whole region. "
+            "The answer is the point of that region with the least H2, or its middle if H2 is infinite."
+        )
+    elif optimum.floor and optimum.value > optimum.floor:
+        notes.append("No damper within the bounds brings H∞ down to the static response |H(0)|.")
+    elif optimum.floor:
+        notes.append(
+            "Only a rigid damper, g = ∞, lowers the static response |H(0)|, as it does here."
+        )
+    if optimum.gain <= 1 + 1e-9:
+        notes.append("No damper within the bounds is better than none.")
+    return tuple(notes)

@@ -1,0 +1,119 @@
+"""Searching along p for every minimum of a profile: the cost of the best damper at each position.
+
+Waves that cross the two sides coincide where p/ℓ is a simple fraction. That puts kinks into the
+profile, which often hold its minima, and ridges when damping is light. So the positions that are
+tried include those fractions exactly.
+"""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from wavedamp.checks import Floats
+from wavedamp.models.chain import Chain, Model
+from wavedamp.optimisation.viscosity import Damper, Range, valleys
+
+Profile = Callable[[float], Damper]
+
+# Even steps over the range, for the paper's damping; more for lighter, whose ridges are narrower.
+_STEPS = 200
+_MOST_STEPS = 600
+# Over the whole string, the fractions up to this denominator are tried; in a part, as many.
+_DENOMINATOR = 20
+_LARGEST_DENOMINATOR = 200
+# Shares of the length. Near an end the profile varies with the logarithm of the distance.
+_NEAR_END = np.geomspace(1e-6, 2e-2, 18)
+# So many minima are listed. As many more are looked at if they are within this share of the best.
+LISTED = 10
+_RIVAL = 0.02
+# A kink must rise on both sides at this share of the length, by more than its value's noise.
+_KINK = 1e-6
+_NOISE = 2e-8
+# A minimum this close to a fraction, as a share of the length, moves there if that is no worse.
+_SNAP = 1e-5
+
+
+def positions(model: Model, bounds: Range) -> Floats:
+    """The positions to try first; on a chain, its nodes."""
+    low, high = bounds
+    if isinstance(model, Chain):
+        return model.nodes_within(low, high)
+    if low == high:
+        return np.array([low])
+    length = model.length
+    steps = min(_STEPS * max(model.delta, 1e-9) ** -0.2, _MOST_STEPS) if model.delta < 1 else _STEPS
+    even = np.linspace(low, high, 1 + round(steps))
+    largest = min(round(_DENOMINATOR * math.sqrt(length / (high - low))), _LARGEST_DENOMINATOR)
+    fractions = [
+        length * m / n for n in range(2, largest + 1) for m in range(1, n) if math.gcd(m, n) == 1
+    ]
+    special = np.array([*fractions, *(length * _NEAR_END), *(length * (1 - _NEAR_END))])
+    special = np.sort([low, high, *special[(special > low) & (special < high)]])
+    # A neighbour that is too close would hide the slope in the noise.
+    gaps = np.abs(even[:, None] - special).min(axis=1)
+    return np.unique([*special, *even[gaps > (even[1] - even[0]) / 4]])
+
+
+def fraction(model: Model, p: float) -> Fraction | None:
+    """p/ℓ, if that is a simple fraction inside the string."""
+    ratio = Fraction(p / model.length).limit_denominator(_LARGEST_DENOMINATOR)
+    return ratio if 0 < ratio < 1 and abs(ratio - p / model.length) < 1e-14 else None
+
+
+def minima(
+    model: Model, tried: list[Damper], profile: Profile, *, smooth: bool, listed: int
+) -> list[Damper]:
+    """The best local minima of the exact `profile`, best first, from the rough ones `tried`."""
+    values = np.array([damper.value for damper in tried])
+    found = []
+    for rank, i in enumerate(valleys(values)[: listed + LISTED]):
+        if rank >= listed and values[i] - values.min() > _RIVAL * abs(values.min()):
+            break
+        if isinstance(model, Chain):
+            found.append(_best_node(tried, i, profile))
+        else:
+            around = [damper.p for damper in tried[max(i - 1, 0) : i + 2]]
+            found.append(_refine(model, profile, tried[i].p, (around[0], around[-1]), smooth))
+    return sorted({damper.p: damper for damper in found}.values())[:listed]
+
+
+def _best_node(tried: list[Damper], i: int, profile: Profile) -> Damper:
+    """Walk downhill, since the rough values of close nodes may be in the wrong order."""
+    best = profile(tried[i].p)
+    for step in (-1, 1):
+        while (
+            0 <= i + step < len(tried) and (other := profile(tried[i + step].p)).value < best.value
+        ):
+            best, i = other, i + step
+    return best
+
+
+def _refine(model: Model, profile: Profile, start: float, bracket: Range, smooth: bool) -> Damper:
+    from scipy.optimize import minimize_scalar
+
+    length, (low, high) = model.length, bracket
+    seen = [first := profile(start)]
+    if low == high:
+        return first
+    if start in bracket or fraction(model, start):
+        step = min(_KINK * length, (high - low) / 100)
+        seen += [profile(p) for p in (start - step, start + step) if low <= p <= high]
+        if all(other.value > first.value + _NOISE * abs(first.value) for other in seen[1:]):
+            return first
+
+    def cost(offset: float) -> float:
+        seen.append(profile(start + float(offset)))
+        return min(seen[-1].value, 1e300)
+
+    tolerance = (high - low) * (1e-4 if smooth else 1e-8)
+    minimize_scalar(cost, bounds=(low - start, high - start), options={"xatol": tolerance})
+    best = min(seen)
+    ratio = Fraction(best.p / length).limit_denominator(_LARGEST_DENOMINATOR)
+    for place in (length * ratio.numerator / ratio.denominator, start):
+        if low <= place <= high and abs(place - best.p) < _SNAP * length:
+            other = profile(place)
+            if other.value <= best.value + 1e-11 * abs(best.value):
+                return other
+    return best

@@ -1,0 +1,85 @@
+"""How the chain's norms and optimum approach the string's as its intervals multiply."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from wavedamp.engine.rows import Problem
+from wavedamp.models.chain import Chain
+from wavedamp.optimisation.floor import static_response
+from wavedamp.optimisation.objective import Objective
+from wavedamp.optimisation.optimum import search
+from wavedamp.optimisation.viscosity import Damper, Range
+
+NORMS = ("h2", "hinf")
+# A chain's optimum is an artefact if the string is this much worse at the same damper.
+ARTEFACT = 0.2
+# Below this a difference is rounding, and has no order.
+_EXACT = 1e-11
+
+
+def chain_optimum(problem: Problem, chain: Chain, norm: str, p: Range, g: Range) -> dict[str, Any]:
+    """The chain's best damper, and what the string of `problem` makes of it.
+
+    p, g and the values are None if the chain has no node within the bounds.
+    """
+    nodes = chain.nodes_within(*p)
+    if not nodes.size:
+        return dict.fromkeys(("p", "g", "value", "string_value")) | {"artefact": False}
+    discrete = Problem(chain, problem.forcing, problem.output, problem.rtol)
+    floor = static_response(discrete) if norm == "hinf" else None
+    bounds = float(nodes[0]), float(nodes[-1])
+    objective = Objective.of_norm(discrete, norm)
+    best = search(objective, discrete, bounds, g, floor, listed=1)[0][0]
+    return {"p": best.p, "g": best.g, "value": best.value} | verdict(problem, norm, best)
+
+
+def verdict(problem: Problem, norm: str, promised: Damper) -> dict[str, Any]:
+    """The string's norm at a chain's damper, and whether the chain's promise is an artefact."""
+    value = _norm(problem, norm, promised.p, promised.g)
+    return {"string_value": value, "artefact": value > (1 + ARTEFACT) * promised.value}
+
+
+def convergence(
+    problem: Problem, intervals: Sequence[int], probe: tuple[float, float], p: Range, g: Range
+) -> dict[str, Any]:
+    """For each chain: both norms at one damper, their errors and observed orders, and the optima.
+
+    The damper is the inner node of the coarsest chain nearest to the `probe` (p, g). Chains that
+    lack that node use their nearest, and are compared with the string there.
+    """
+    string = problem.model.string
+    place = _nearest_inner_node(string.discretize(intervals[0]), probe[0])
+    rows: list[dict[str, Any]] = []
+    for count in intervals:
+        chain = string.discretize(count)
+        discrete = Problem(chain, problem.forcing, problem.output, problem.rtol)
+        node = _nearest_inner_node(chain, place)
+        row: dict[str, Any] = {"intervals": count}
+        for norm in NORMS:
+            value, limit = (_norm(source, norm, node, probe[1]) for source in (discrete, problem))
+            error = abs(value / limit - 1) if 0 < limit < math.inf else None
+            best = chain_optimum(problem, chain, norm, p, g)
+            row[norm] = {"value": value, "error": error, "order": None, "optimum": best}
+        rows.append(row)
+    for coarse, fine in pairwise(rows):
+        for norm in NORMS:
+            before, after = coarse[norm]["error"], fine[norm]["error"]
+            if min(before or 0, after or 0) > _EXACT:
+                fine[norm]["order"] = math.log(
+                    before / after, fine["intervals"] / coarse["intervals"]
+                )
+    limits = {norm: _norm(problem, norm, place, probe[1]) for norm in NORMS}
+    return {"p": place, "g": probe[1], "string": limits, "chains": rows}
+
+
+def _norm(problem: Problem, norm: str, p: float, g: float) -> float:
+    return float(getattr(problem, norm)(p, np.array([g]))[0, 0])
+
+
+def _nearest_inner_node(chain: Chain, p: float) -> float:
+    inner = chain.nodes[1:-1]
+    return float(inner[np.abs(inner - p).argmin()])

@@ -1,0 +1,119 @@
+"""Searching along g at one position. A row of viscosities costs little more than one of them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from wavedamp.checks import Floats
+from wavedamp.optimisation.objective import Objective, Row
+
+Range = tuple[float, float]
+
+# The norms vary with log g on a scale of about 1, so this misses no valley.
+_PER_DECADE = 6
+# In units of √k, an open range is searched over this much; at 0 and ∞ besides.
+_WEAKEST, _STIFFEST = 1e-5, 1e5
+# Each closer look spreads this many points over two steps of the last.
+_ZOOM = 17
+# The relative width at which a search stops: roughly; before a last parabola; and at a corner.
+_ROUGH, _SMOOTH, _SHARP = 0.06, 4e-3, 1e-10
+# Besides the lowest valley of the first row, those within this share of it are searched.
+_RIVAL = 0.1
+_MOST_VALLEYS = 3
+# Values that differ by less than this share are level.
+LEVEL = 1e-12
+
+
+class Damper(NamedTuple):
+    value: float
+    p: float
+    g: float
+
+
+def grid(objective: Objective, p: float, bounds: Range) -> Floats:
+    """Viscosities that are evenly spaced in log g, and both bounds."""
+    string = objective.model.string
+    # Near an end a damper must be stiffer to matter, by the ratio of the lengths.
+    nearness = min(p, string.length - p) / string.length or 1.0
+    low = bounds[0] or _WEAKEST * min(string.impedance, bounds[1])
+    high = bounds[1]
+    if math.isinf(high):
+        high = _STIFFEST * max(string.impedance / nearness, low)
+    if not 0 < low < high:
+        return np.unique(bounds)
+    points = 3 + math.ceil(_PER_DECADE * (math.log10(high) - math.log10(low)))
+    return np.unique([*bounds, *np.geomspace(low, high, points)])
+
+
+def valleys(values: Floats) -> list[int]:
+    """The indices of the finite local minima, lowest first; one for each level stretch."""
+    size = np.abs(np.nan_to_num(values, posinf=0.0)) * LEVEL
+    padded = np.concatenate([[np.inf], values, [np.inf]])
+    found = np.flatnonzero((values + size < padded[:-2]) & (values - size <= padded[2:]))
+    return [int(i) for i in found[np.argsort(values[found], kind="stable")]]
+
+
+def best_at(objective: Objective, p: float, bounds: Range, *, exact: bool) -> Damper:
+    """The best viscosity within the bounds. Its value is inf if none has a finite one."""
+    g = grid(objective, p, bounds)
+    values = objective.rough(p, g)
+    best = Damper(math.inf, p, math.nan)
+    for i in valleys(values)[:_MOST_VALLEYS]:
+        if values[i] - values.min() <= _RIVAL * abs(values.min()):
+            best = min(best, _descend(objective, p, g, values, i, exact))
+    return best
+
+
+def _descend(
+    objective: Objective, p: float, g: Floats, values: Floats, i: int, exact: bool
+) -> Damper:
+    if exact:
+        enough = _SMOOTH if objective.smooth else _SHARP
+    else:
+        enough = _ROUGH if objective.smooth else _ROUGH / 8
+    row = objective.rough
+    while 0 < g[i] < math.inf:
+        low, high = (
+            g[k] if 0 <= k < g.size and 0 < g[k] < math.inf else g[i] for k in (i - 1, i + 1)
+        )
+        if high <= low * (1 + 2 * enough) or _is_level(values, i):
+            break
+        # Only the last looks need the full accuracy.
+        row = objective.exact if exact and high < low * (1 + 4 * _ROUGH) else objective.rough
+        g = low * (high / low) ** np.linspace(0, 1, _ZOOM)
+        g[-1] = high
+        values = row(p, g)
+        i = int(values.argmin())
+    if objective.smooth and g.size == _ZOOM and 0 < i < _ZOOM - 1 and not _is_level(values, i):
+        before, here, after = values[i - 1 : i + 2]
+        shift = (before - after) / (2 * (before - 2 * here + after))
+        lowest = here - shift * (before - after) / 4
+        return Damper(float(lowest), p, float(g[i] * (g[i + 1] / g[i]) ** shift))
+    if exact and row is not objective.exact:
+        return Damper(float(objective.exact(p, g[i : i + 1])[0]), p, float(g[i]))
+    return Damper(float(values[i]), p, float(g[i]))
+
+
+def _is_level(values: Floats, i: int) -> bool:
+    near = values[max(i - 1, 0) : i + 2]
+    return bool(near.max() - values[i] <= LEVEL * abs(values[i]))
+
+
+def range_below(row: Row, p: float, g: Floats, inside: float, level: float, rtol: float) -> Range:
+    """The range of viscosities around `inside`, and within the grid `g`, that keep to `level`."""
+
+    def edge(outwards: Floats) -> float:
+        while True:
+            above = np.flatnonzero(row(p, outwards[1:]) > level) if outwards.size > 1 else []
+            if not len(above):
+                return float(outwards[-1])
+            last, first = outwards[above[0]], outwards[above[0] + 1]
+            if (
+                not 0 < min(last, first) <= max(last, first) < math.inf
+                or abs(first / last - 1) < rtol
+            ):
+                return float(last)
+            outwards = last * (first / last) ** np.linspace(0, 1, _ZOOM)
+
+    return edge(np.append(inside, g[g < inside][::-1])), edge(np.append(inside, g[g > inside]))
