@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from wavedamp.motion.response import respond as respond
     from wavedamp.optimisation.profile import best_viscosity as best_viscosity
     from wavedamp.optimisation.optimum import optimize as optimize
+    from wavedamp.optimisation.requirement import requirement as requirement
     from wavedamp.optimisation.result import Optimum as Optimum
 
 _HOMES = {
@@ -37,6 +38,7 @@ _HOMES = {
     "optimize": "optimisation.optimum",
     "poles": "modal.roots",
     "real_poles": "modal.roots",
+    "requirement": "optimisation.requirement",
     "respond": "motion.response",
     "transfer": "models.response",
 }

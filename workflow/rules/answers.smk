@@ -20,6 +20,8 @@ rule optimum:
 
 
 rule convergence:
+    input:
+        step_inputs("convergence"),
     output:
         FILES.convergence,
     log:

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wavedamp.figures.notation import NORMS
 from wavedamp.figures.sampling import Magnitude, sample, turning_points
 from wavedamp.figures.scales import Floats
 from wavedamp.figures.tables import Curves, write_table
@@ -63,13 +62,10 @@ def _short_position(study: Study, p: float) -> float:
 
 
 def _centre(study: Study, optimum: Mapping[str, Any]) -> tuple[float, float]:
-    """The best damper by the first norm that is finite, else one from the middle of the range."""
-    string = study.string
-    best = next((optimum[norm] for norm in NORMS if optimum[norm]["p"] is not None), None)
-    p, g = (best["p"], best["g"]) if best else ((study.p[0] + study.p[-1]) / 2, 0.0)
+    """The best damper, in few digits, and with a viscosity that has multiples."""
+    p, g = study.best_damper(optimum)
     if not 0 < g < math.inf:
-        # The damper that absorbs a travelling wave best.
-        g = 2 * string.speed * string.mass
+        g = 2 * study.string.impedance
     return _short_position(study, float(p)), _short(g)
 
 
@@ -113,7 +109,7 @@ def _magnitude(study: Study, p: float, g: float) -> Magnitude:
 def _window_start(study: Study, dampers: Dampers) -> float:
     """A power of ten at which every curve has levelled off to its static value."""
     string = study.string
-    unit = string.speed / string.length
+    unit = string.rate
     # The time constant of creep: internal damping and damper against the static stiffness.
     creep = string.damping / (math.pi * unit) ** 2 + max(
         g / string.mass * p * (1 - p / string.length) / string.stiffness if g < math.inf else 0.0
@@ -125,7 +121,7 @@ def _window_start(study: Study, dampers: Dampers) -> float:
 
 def _window_end(study: Study, dampers: Dampers, magnitudes: list[Magnitude]) -> float:
     """The usual end of the window, or one beyond the highest peak of every curve."""
-    unit = study.string.speed / study.string.length
+    unit = study.string.rate
     usual = end = USUAL_END * unit
     for (p, _), magnitude in zip(dampers, magnitudes, strict=True):
         start = LOWEST_START * unit

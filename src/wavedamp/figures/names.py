@@ -11,7 +11,8 @@ if TYPE_CHECKING:
 TABLES = ("h-g", "h-p")
 ALWAYS = (*TABLES, "h2", "hinf", "optimum")
 COMPARISONS = ("h2-comp", "hinf-comp")
-NAMES = (*ALWAYS, *COMPARISONS, "convergence")
+MODAL = ("damping", "locus")
+NAMES = (*ALWAYS, *COMPARISONS, "convergence", *MODAL, "motion")
 
 
 def figure_names(study: Study) -> list[str]:
@@ -21,4 +22,8 @@ def figure_names(study: Study) -> list[str]:
         names += COMPARISONS
     if study.convergence:
         names.append("convergence")
+    if study.modes:
+        names += MODAL
+    if study.motion is not None:
+        names.append("motion")
     return names

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 NORMS = ("h2", "hinf")
 CRITERIA = {"h2": "H2", "hinf": "H∞", "damping": "modal damping"}
+SYMBOLS = {"h2": "$H_2$", "hinf": r"$H_\infty$"}
 # Stands where a value does not exist.
 MISSING = "–"
 # Dampers are sold by the kN·s/m; results are stored in N·s/m.
@@ -36,6 +37,12 @@ def digits(value: float | None, significant: int = 4) -> str:
     text = f"{rounded:.{max(significant, 6)}g}"
     mantissa, _, exponent = text.partition("e")
     return f"{mantissa}e{int(exponent)}" if exponent else text
+
+
+def _typeset(unit: str) -> str:
+    for plain, pretty in (("s^0.5", "√s"), ("s^1.5", "s·√s"), ("^2", "²"), (" ", "·")):
+        unit = unit.replace(plain, pretty)
+    return unit
 
 
 def _with_unit(text: str, unit: str) -> str:
@@ -61,12 +68,12 @@ class Notation:
     @classmethod
     def of_problem(cls, model: String | Chain, forcing: Forcing, output: Output) -> Notation:
         shown = {
-            name: "" if unit == "1" else unit.replace(" ", "·")
+            name: "" if unit == "1" else _typeset(unit)
             for name, unit in units(model, forcing, output).items()
         }
-        if model.physical:
+        if model.string.physical:
             shown["g"] = "kN·s/m"
-        return cls(shown, model.physical)
+        return cls(shown, model.string.physical)
 
     @property
     def g_scale(self) -> float:
@@ -83,8 +90,9 @@ class Notation:
         return labelled(f"{name} $g$", self.units["g"])
 
     def norm_label(self, norm: str) -> str:
-        symbol = {"h2": "$H_2$", "hinf": r"$H_\infty$"}[norm]
-        return labelled(f"{symbol} norm", self.units[norm])
+        if norm == "damping":
+            return "Least damping ratio [%]"
+        return labelled(f"{SYMBOLS[norm]} norm", self.units[norm])
 
     def p(self, value: float | None, significant: int = PLACE_DIGITS) -> str:
         return _with_unit(digits(value, significant), self.units["p"])

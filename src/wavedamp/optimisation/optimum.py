@@ -61,8 +61,8 @@ def optimize(
     floor = floors.static_response(problem) if problem and criterion == "hinf" else None
     found, region = search(objective, problem, p_bounds, g_bounds, floor)
     if not found:
-        notes = (explain(problem.system),) if problem else ()
-        return Optimum(criterion, math.nan, math.nan, math.inf, floor=floor, notes=notes)
+        why = (explain(problem.system),) if problem else ()
+        return Optimum(criterion, math.nan, math.nan, math.inf, floor=floor, notes=why)
 
     best, twin = found[0], None
     mirror = model.length - best.p
@@ -95,7 +95,11 @@ def optimize(
         floor=floor,
         region=tuple(Span(place, *region[place]) for place in sorted(region)),
     )
-    return replace(optimum, notes=_notes(optimum))
+    notes = _notes(optimum)
+    if problem and optimum.error > getattr(problem, f"{criterion}_rtol"):
+        notes += (f"The accuracy asked for was not reached; the estimate is {optimum.error:.1e}.",)
+        warnings.warn(notes[-1], AccuracyWarning, stacklevel=2)
+    return replace(optimum, notes=notes)
 
 
 def objective_for(
@@ -191,13 +195,7 @@ def _error(problem: Problem | None, criterion: str, best: Damper) -> float:
         from wavedamp.modal.limits import ACCURACY
 
         return ACCURACY
-    error = float(getattr(problem, criterion)(best.p, np.array([best.g]))[-1, 0])
-    if error > getattr(problem, f"{criterion}_rtol"):
-        message = (
-            f"the accuracy asked for was not reached at the optimum; the estimate is {error:.1e}"
-        )
-        warnings.warn(message, AccuracyWarning, stacklevel=3)
-    return error
+    return float(getattr(problem, criterion)(best.p, np.array([best.g]))[-1, 0])
 
 
 def _on_bound(best: Damper, p: Range, g: Range) -> tuple[str, ...]:

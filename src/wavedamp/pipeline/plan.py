@@ -76,7 +76,7 @@ def steps(study: Study) -> dict[str, Step]:
     answers = (fingerprint.settings(study), code("answers"))
     add("optimum", [], [files.optimum, files.best_viscosity], answers)
     if study.convergence:
-        add("convergence", [], [files.convergence], answers, study.convergence)
+        add("convergence", ["optimum"], [files.convergence], study.convergence)
     if study.modes:
         add("design", ["optimum"], [files.design, files.locus], study.required_damping_ratio)
     if study.motion is not None:

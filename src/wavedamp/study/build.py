@@ -11,17 +11,20 @@ import numpy as np
 
 from wavedamp.checks import count
 from wavedamp.engine.limits import check_damping, check_rtol
-from wavedamp.models.signals import Forcing, parse_forcing, parse_output
+from wavedamp.models.cable import Cable
+from wavedamp.models.quantities import damping_ratio
+from wavedamp.models.signals import parse_forcing, parse_output
 from wavedamp.models.string import String
 from wavedamp.study.axes import MAX_POINTS, parse_axis
 from wavedamp.study.cost import default_chunks, stored_values
 from wavedamp.study.drawing import parse_drawing
+from wavedamp.study.motion_settings import parse_motion
 from wavedamp.study.study import Study
 
 if TYPE_CHECKING:
     from wavedamp.models.chain import Chain
 
-# 1.2 GB on disk: a grid of 5477 × 5477 points, or fewer with modes.
+# 1.2 GB on disk: a grid of 5000 × 5000 points, or fewer with modes.
 MAX_STORED_VALUES = 150_000_000
 # A chain over the whole string then has no more nodes than an axis may have points.
 MAX_INTERVALS = MAX_POINTS - 1
@@ -43,13 +46,11 @@ def build_study(name: str, settings: Mapping[str, Any]) -> Study:
     p = parse_axis(settings["p"], "p", string.positions, notes)
     g = parse_axis(settings["g"], "g", string.viscosities, notes)
     chain = _chain(settings, string, p[0], p[-1], notes)
-    forcing = parse_forcing(settings["forcing"], string)
-    modes = _modes(settings)
     study = Study(
         name=name,
         string=string,
         chain=chain,
-        forcing=forcing,
+        forcing=parse_forcing(settings["forcing"], string),
         output=parse_output(settings.get("output"), string),
         p=p,
         g=g,
@@ -57,9 +58,9 @@ def build_study(name: str, settings: Mapping[str, Any]) -> Study:
         rtol=check_rtol(settings["rtol"]) if "rtol" in settings else None,
         chunks=1,
         convergence=_convergence(settings.get("convergence", chain is not None)),
-        modes=modes,
+        modes=_modes(settings, string),
         required_damping_ratio=_required_damping_ratio(settings),
-        motion=_motion(settings, string, forcing, modes),
+        motion=_motion(settings, string),
         figures=parse_drawing(settings.get("figures"), string),
         settings=dict(settings),
         notes=(),
@@ -86,8 +87,6 @@ def _string(settings: Mapping[str, Any]) -> String:
     if "string" in settings and "cable" in settings:
         raise ValueError("cable: takes the place of string; give only one of the two")
     if "cable" in settings:
-        from wavedamp.models.cable import Cable
-
         with prefixed("cable."):
             cable = Cable(**settings["cable"])
         with prefixed("cable.damping_ratio: "):
@@ -128,12 +127,14 @@ def _convergence(spec: bool | list[Any]) -> tuple[int, ...]:
     return tuple(intervals)
 
 
-def _modes(settings: Mapping[str, Any]) -> int | None:
+def _modes(settings: Mapping[str, Any], string: String) -> int | None:
     if "modes" not in settings:
         return None
-    from wavedamp.modal.limits import MAX_MODES
+    from wavedamp.modal.limits import check_modes, check_string
 
-    return count(settings["modes"], "modes", 1, MAX_MODES)
+    with prefixed("modes: "):
+        check_string(string)
+    return check_modes(settings["modes"], "modes")
 
 
 def _required_damping_ratio(settings: Mapping[str, Any]) -> float | None:
@@ -142,20 +143,12 @@ def _required_damping_ratio(settings: Mapping[str, Any]) -> float | None:
         return None
     if "modes" not in settings:
         raise ValueError(f"{key}: needs modes, the number of modes that must reach it")
-    from wavedamp.models.quantities import damping_ratio
-
     return damping_ratio(settings[key], key)
 
 
-def _motion(
-    settings: Mapping[str, Any], string: String, forcing: Forcing, modes: int | None
-) -> dict[str, Any] | None:
-    spec = settings.get("motion", string.physical or modes is not None)
-    if spec is False:
-        return None
-    from wavedamp.study.motion import parse_motion
-
-    return parse_motion(spec, string, forcing, modes)
+def _motion(settings: Mapping[str, Any], string: String) -> dict[str, Any] | None:
+    spec = settings.get("motion", string.physical or "modes" in settings)
+    return None if spec is False else parse_motion({} if spec is True else spec, string)
 
 
 def _chunks(study: Study, notes: list[str]) -> int:

@@ -11,8 +11,8 @@ CHUNK_SECONDS = 10
 CHUNK_VALUES = 10_000_000
 # A costly study gets longer chunks, not more jobs than a cluster lets one user queue.
 MOST_CHUNKS = 500
-# h2, h2_error, hinf, peak_frequency, and the last again in Hz.
-VALUES_PER_POINT = 5
+# Both norms, their errors, peak_frequency, and the last again in Hz.
+VALUES_PER_POINT = 6
 # damping_ratio, frequency, and the last again in Hz.
 VALUES_PER_MODE = 3
 

@@ -92,7 +92,7 @@ def _window(spec: object, string: String) -> tuple[float | None, float | None]:
         key: number(value, f"{name}.{key}", minimum=0, strict=True)
         for key, value in _keys(spec, name, ("min", "max")).items()
     }
-    limit = MAX_FREQUENCY * string.speed / string.length
+    limit = MAX_FREQUENCY * string.rate
     for key, value in ends.items():
         if value > limit:
             raise ValueError(f"{name}.{key}: at most {limit:.4g} rad/s can be drawn on this string")

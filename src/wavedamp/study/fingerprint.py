@@ -16,8 +16,9 @@ _LENGTH = 16
 # listed here, so forgetting one costs time and never correctness.
 _WIRING = ("bundle", "cli", "pipeline")
 _PRESENTATION = (*_WIRING, "figures", "report", "study/drawing.py")
+_ANSWERS = ("study/answers.py", "study/design.py", "study/motion.py", "study/paper.py")
 _NOT_USED_BY = {
-    "sweep": (*_PRESENTATION, "optimisation", "motion", "study/answers.py", "study/design.py"),
+    "sweep": (*_PRESENTATION, "optimisation", "motion", *_ANSWERS),
     "answers": _PRESENTATION,
     "figures": _WIRING,
 }

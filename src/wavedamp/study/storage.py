@@ -66,10 +66,13 @@ def read_attributes(path: Path) -> dict[str, Any]:
     return attributes
 
 
+def to_json(data: Mapping[str, Any]) -> str:
+    """Strict JSON with the versions: infinity becomes the text "inf", and NaN becomes null."""
+    return json.dumps(_encoded({**data, **_VERSIONS}), indent=2, ensure_ascii=False)
+
+
 def write_json(data: Mapping[str, Any], path: Path) -> None:
-    """Write strict JSON: infinity becomes the text "inf", and NaN becomes null."""
-    text = json.dumps(_encoded({**data, **_VERSIONS}), indent=2, ensure_ascii=False)
-    write_text(text + "\n", path)
+    write_text(to_json(data) + "\n", path)
 
 
 def read_json(path: Path) -> dict[str, Any]:

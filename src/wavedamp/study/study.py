@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -56,3 +57,20 @@ class Study:
     figures: Drawing
     settings: dict[str, Any]
     notes: tuple[str, ...]
+
+    @property
+    def bounds(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        """The ranges of p and of g, within which the optimum is sought."""
+        return (float(self.p[0]), float(self.p[-1])), (float(self.g[0]), float(self.g[-1]))
+
+    @property
+    def criteria(self) -> tuple[str, ...]:
+        return ("h2", "hinf", "damping") if self.modes else ("h2", "hinf")
+
+    def best_damper(self, answers: Mapping[str, Any]) -> tuple[float, float]:
+        """The (p, g) to show: the best for the modes, else by the first norm that is finite."""
+        for criterion in ("damping", "h2", "hinf"):
+            if criterion in answers and answers[criterion]["p"] is not None:
+                return answers[criterion]["p"], answers[criterion]["g"]
+        # This damper absorbs a travelling wave best.
+        return sum(self.bounds[0]) / 2, 2 * self.string.impedance

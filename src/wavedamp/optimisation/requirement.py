@@ -1,0 +1,66 @@
+"""`wavedamp.requirement`: which dampers give every mode a required damping ratio."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wavedamp.checks import number
+from wavedamp.modal.limits import check_modes, check_string
+from wavedamp.models.quantities import damping_ratio
+from wavedamp.models.string import String
+from wavedamp.optimisation.objective import Objective
+from wavedamp.optimisation.position import positions
+from wavedamp.optimisation.viscosity import Range, best_at, grid, range_below
+
+_ANY = (0.0, math.inf)
+_RTOL = 1e-7
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """How a required damping ratio can be met.
+
+    Attributes:
+        ratio: The damping ratio that each mode must reach.
+        p: The position that was asked about.
+        g_range: The viscosities that meet it there, around the best one; None if none does.
+        nearest_p: The least distance from an anchorage at which some damper meets it: 0 if no
+            damper is needed, and None if none will do.
+        nearest_g: That damper's viscosity.
+    """
+
+    ratio: float
+    p: float
+    g_range: Range | None
+    nearest_p: float | None
+    nearest_g: float | None
+
+
+def requirement(string: String, ratio: Any, p: Any, modes: int) -> Requirement:
+    """The dampers with which each of the lowest `modes` modes has the damping ratio `ratio`."""
+    objective = Objective.of_damping(check_string(string), check_modes(modes, "modes"))
+    level, place = -damping_ratio(ratio, "ratio"), number(string.positions(p).tolist(), "p")
+    best, g_range = best_at(objective, place, _ANY, exact=True), None
+    if best.value <= level:
+        trials = grid(objective, place, _ANY)
+        g_range = range_below(objective.exact, place, trials, best.g, level, _RTOL)
+    return Requirement(-level, place, g_range, *_nearest(objective, level))
+
+
+def _nearest(objective: Objective, level: float) -> tuple[float | None, float | None]:
+    if objective.exact(0.0, np.zeros(1))[0] <= level:
+        return 0.0, 0.0
+    failing = 0.0
+    for place in positions(objective.model, (0.0, objective.model.length / 2))[1:]:
+        meeting = best_at(objective, float(place), _ANY, exact=True)
+        if meeting.value <= level:
+            while meeting.p - failing > _RTOL * meeting.p:
+                middle = best_at(objective, (failing + meeting.p) / 2, _ANY, exact=True)
+                failing, meeting = (
+                    (failing, middle) if middle.value <= level else (middle.p, meeting)
+                )
+            return meeting.p, meeting.g
+        failing = meeting.p
+    return None, None

@@ -1,0 +1,67 @@
+"""The paper's checkable claims beside what was computed."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from wavedamp.figures.notation import CRITERIA, NORMS, digits
+from wavedamp.report.blocks import Table
+from wavedamp.study import paper
+
+# The paper reads its optimum and its lowest H2 off a grid, with steps of a few percent in g.
+_ON_A_GRID = 2e-3
+_PLACE = 0.02
+# Its highest boundary H2 comes from a quadrature that is good to about this.
+_QUADRATURE = 1e-4
+_EXACT = 1e-7
+
+
+def claims(
+    name: str, answers: Mapping[str, Any], best: xr.Dataset, sweeps: Mapping[str, xr.Dataset]
+) -> Table:
+    """The table for the paper's study `name`. `best` is g*(p), and `sweeps` the merged results."""
+    rows: list[list[str]] = []
+
+    def compare(claim: str, stated: float, found: float, rtol: float) -> None:
+        off = abs(found / stated - 1)
+        verdict = f"yes, within {rtol:g}" if off <= rtol else f"no, off by {off:.1e}"
+        rows.append([claim, digits(stated, 9), digits(found, 9), verdict])
+
+    def confirm(claim: str, found: str, holds: bool) -> None:
+        rows.append([claim, "stated", found, "yes" if holds else "no"])
+
+    h2, hinf = answers["h2"], answers["hinf"]
+    if name == "uniform":
+        compare("Best p by H2", answers["paper"]["p"], h2["p"], _PLACE)
+        compare("Best g by H2", answers["paper"]["g"], h2["g"], _PLACE)
+        compare(
+            "H2 at the paper's optimum, and at ours",
+            answers["paper"]["value"],
+            h2["value"],
+            _QUADRATURE,
+        )
+        confirm("H2 has one minimum", f"{len(h2['minima'])} found", len(h2["minima"]) == 1)
+    else:
+        fractions = [minimum["fraction"] for minimum in h2["minima"]]
+        whole = [f for f in fractions if f and Fraction(f).numerator == 1]
+        confirm("H2 has several local minima", f"{len(fractions)} listed", len(fractions) > 1)
+        found = ", ".join(f or "other" for f in fractions[:5]) + ", …"
+        confirm("They lie at whole fractions of ℓ", found, len(whole) == len(fractions))
+    near, far = np.interp([1, 4], best.p, best.g_h2)
+    found = f"{digits(near)} at p = 1, {digits(far)} at p = 4"
+    confirm("The best g is larger near the end", found, near > far)
+    found = f"at {len(hinf['region'])} positions"
+    confirm("H∞ is least over a region", found, len(hinf["region"]) > 1)
+    compare("Static response H(0)", paper.STATIC[name], hinf["floor"], _EXACT)
+    for norm in NORMS:
+        low, high, chain_low = paper.COLOUR_LIMITS[name, norm]
+        values, label = sweeps["continuous"][norm].values, f"Colour limit of {CRITERIA[norm]}"
+        compare(f"{label}, lowest", low, values.min(), _ON_A_GRID if norm == "h2" else _EXACT)
+        compare(f"{label}, highest", high, values.max(), _QUADRATURE if norm == "h2" else _EXACT)
+        chain = sweeps.get("discrete")
+        if chain_low and chain is not None and chain.attrs["intervals"] == paper.INTERVALS:
+            compare(f"{label}, chain's lowest", chain_low, chain[norm].values.min(), _EXACT)
+    return Table("The paper's claims", ["claim", "paper", "computed", "agree"], rows)

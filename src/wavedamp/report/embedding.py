@@ -1,0 +1,84 @@
+"""Packing pictures and numbers into the page, each within its share of the page's size."""
+
+import base64
+import io
+import json
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from PIL import Image
+
+from wavedamp.figures.notation import NORMS, Notation
+from wavedamp.figures.scales import PANELS_KEY, Floats, Frame
+
+# Sharp on a dense screen, at 110 CSS pixels to the figure's inch.
+_PIXELS_PER_INCH = 220
+_CSS_PER_INCH = 110
+_QUALITY = 88
+# A map has about this many pixels across, so more points could not be pointed at.
+_MOST_POINTS = 401
+# Two single-precision numbers in base 64, and a share of the axes.
+_BYTES_PER_POINT = 12
+
+
+@dataclass(frozen=True)
+class Embedded:
+    """A picture as a data URL, its size on the page, and where its maps lie."""
+
+    source: str
+    width: int
+    height: int
+    panels: list[dict[str, Any]]
+
+
+def embed_picture(path: Path, budget: int) -> Embedded:
+    """The PNG at `path`, made smaller until it takes no more than `budget` bytes."""
+    with Image.open(path) as original:
+        inches = np.array(original.size) / original.info["dpi"][0]
+        panels = json.loads(original.info.get(PANELS_KEY, "[]"))
+        picture = original.convert("RGB")
+    size = np.minimum(inches * _PIXELS_PER_INCH, picture.size)
+    while True:
+        packed = io.BytesIO()
+        smaller = picture.resize((round(size[0]), round(size[1])), Image.Resampling.LANCZOS)
+        smaller.save(packed, "WEBP", quality=_QUALITY, method=2)
+        text = base64.b64encode(packed.getvalue()).decode()
+        if len(text) <= budget or size.min() < 20:
+            width, height = (round(side * _CSS_PER_INCH) for side in inches)
+            return Embedded(f"data:image/webp;base64,{text}", width, height, panels)
+        size *= min(math.sqrt(budget / len(text)), 0.9)
+
+
+def embed_grid(
+    sweep: xr.Dataset, model: str, frame: Frame, notation: Notation, budget: int
+) -> dict[str, Any]:
+    """What the read-out needs of one model. A large grid is thinned, never interpolated."""
+    most = max(min(math.isqrt(budget // _BYTES_PER_POINT) - 4, _MOST_POINTS), 2)
+    rows, columns = (_thinned(sweep.sizes[name], most) for name in ("p", "g"))
+    grid: dict[str, Any] = {
+        "x": _borders(frame.x_edges(model), rows, frame.x.limits),
+        "y": _borders(frame.y.edges, columns, frame.y.limits),
+        "p": [notation.p(p, 6) for p in sweep.p.values[rows]],
+        "g": [notation.g(g) for g in sweep.g.values[columns]],
+    }
+    for norm in NORMS:
+        values = sweep[norm].values[np.ix_(rows, columns)]
+        # Single precision has the digits that are shown, but not the range of every string.
+        scale = float(np.max(values, where=np.isfinite(values), initial=0.0)) or 1.0
+        packed = base64.b64encode((values / scale).astype("<f4").tobytes()).decode()
+        grid[norm] = {"values": packed, "scale": scale, "unit": notation.units[norm]}
+    return grid
+
+
+def _thinned(size: int, most: int) -> np.ndarray:
+    return np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(int))
+
+
+def _borders(edges: Floats, kept: np.ndarray, limits: tuple[float, float]) -> list[float]:
+    """The borders of the kept cells, each of which takes in its dropped neighbours, from 0 to 1."""
+    chosen = edges[[0, *((kept[:-1] + kept[1:] + 1) // 2), -1]]
+    return list(((chosen - limits[0]) / (limits[1] - limits[0])).round(5).tolist())

@@ -1,0 +1,86 @@
+"""An optimum in words and tables, for the report and the command line."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from wavedamp.figures.notation import CRITERIA, MISSING, Notation, digits
+from wavedamp.report.blocks import Block, Table, Text
+
+Answer = Mapping[str, Any]
+
+# So many positions of the H∞ region are listed.
+_REGION_ROWS = 9
+
+
+def damper(found: Answer, notation: Notation) -> str:
+    fraction = f" ({found['fraction']} of the length)" if found.get("fraction") else ""
+    return f"p = {notation.p(found['p'])}{fraction} with g = {notation.g(found['g'])}"
+
+
+def sentence(answer: Answer, notation: Notation) -> str:
+    """The answer, and what it gains."""
+    criterion = answer["criterion"]
+    name = CRITERIA[criterion]
+    if answer["p"] is None:
+        return f"No damper is best by {name}, which is infinite for all of them."
+    measure = "the least damping ratio is" if criterion == "damping" else f"{name} is"
+    gain = (
+        f", {digits(answer['gain'], 3)} times better than"
+        if (answer["gain"] or 0) > 1
+        else ", against"
+    )
+    text = (
+        f"By {name}, the best damper is at {damper(answer, notation)}: {measure} "
+        f"{notation.norm(criterion, answer['value'])}{gain} "
+        f"{notation.norm(criterion, answer['undamped'])} without one."
+    )
+    if answer["twin"] is not None:
+        text += f" Its mirror image at p = {notation.p(answer['twin'])} is as good."
+    return text
+
+
+def tolerance(answer: Answer, notation: Notation) -> str:
+    p, g = answer["p_range"], answer["g_range"]
+    return (
+        f"It is at most 5% worse for p from {notation.p(p[0], 4)} to {notation.p(p[1], 4)}, or for g "
+        f"from {notation.g(g[0], 4)} to {notation.g(g[1], 4)}."
+    )
+
+
+def paragraphs(answer: Answer, notation: Notation) -> list[Block]:
+    """The answer in words. Being held by a bound, or short of the accuracy, is a warning."""
+    text = sentence(answer, notation)
+    blocks: list[Block] = [
+        Text(text if answer["p"] is None else f"{text} {tolerance(answer, notation)}")
+    ]
+    return blocks + [
+        Text(note, "bound of" in note or "accuracy" in note) for note in answer["notes"]
+    ]
+
+
+def tables(answer: Answer, notation: Notation) -> list[Block]:
+    """The H∞ region, or else the local optima."""
+    criterion, region = answer["criterion"], answer["region"]
+    if region:
+        chosen = np.unique(np.linspace(0, len(region) - 1, _REGION_ROWS).round().astype(int))
+        rows = [
+            [notation.p(span["p"]), notation.g(span["g_min"], 4), notation.g(span["g_max"], 4)]
+            for span in (region[index] for index in chosen)
+        ]
+        caption = f"Where H∞ is at its floor, at {len(rows)} of the {len(region)} positions found"
+        return [Table(caption, ["p", "least g", "greatest g"], rows)]
+    rows = [
+        [
+            notation.p(m["p"]),
+            m["fraction"] or MISSING,
+            notation.g(m["g"]),
+            notation.norm(criterion, m["value"]),
+        ]
+        for m in answer["minima"]
+    ]
+    name = CRITERIA[criterion]
+    return (
+        [Table(f"The best local optima of {name}", ["p", "p/ℓ", "g", name], rows)] if rows else []
+    )

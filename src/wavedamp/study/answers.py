@@ -1,0 +1,77 @@
+"""A study's optimal dampers, within the bounds of its axes but independent of their points."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from wavedamp.engine.limits import AccuracyWarning
+from wavedamp.engine.rows import Problem
+from wavedamp.optimisation import refinement
+from wavedamp.optimisation.optimum import optimize
+from wavedamp.optimisation.profile import best_viscosity
+from wavedamp.study import paper
+from wavedamp.study.study import Study
+
+# g*(p) is found at no more of the study's positions than a figure can show.
+MOST_POSITIONS = 201
+
+
+def optimum(study: Study) -> dict[str, Any]:
+    """The content of optimum.json: the best damper by each criterion, and the chain's."""
+    answers: dict[str, Any] = {}
+    for criterion in study.criteria:
+        with warnings.catch_warnings():
+            # The answer's notes say so too.
+            warnings.simplefilter("ignore", AccuracyWarning)
+            best = optimize(
+                study.string, study.forcing, criterion, *study.bounds, **_options(study, criterion)
+            )
+        answers[criterion] = best.to_dict()
+    problem = _problem(study)
+    if study.chain is not None:
+        answers["discrete"] = {
+            norm: refinement.chain_optimum(problem, study.chain, norm, *study.bounds)
+            for norm in refinement.NORMS
+        }
+    if paper.name_in_paper(study) == "uniform":
+        p, g = paper.UNIFORM_OPTIMUM
+        answers["paper"] = {"p": p, "g": g, "value": problem.h2(p, np.array([g]))[0, 0]}
+    return answers
+
+
+def best_viscosities(study: Study) -> xr.Dataset:
+    """For each criterion, the best viscosity `g_<criterion>` at each position, and its value."""
+    chosen = np.unique(np.linspace(0, study.p.size - 1, MOST_POSITIONS).round().astype(int))
+    parts = [
+        best_viscosity(
+            study.string,
+            study.forcing,
+            criterion,
+            study.p[chosen],
+            study.bounds[1],
+            **_options(study, criterion),
+        ).rename(g=f"g_{criterion}", value=criterion)
+        for criterion in study.criteria
+    ]
+    return xr.merge(parts, combine_attrs="override")
+
+
+def convergence(study: Study, answers: Mapping[str, Any]) -> dict[str, Any]:
+    """The content of convergence.json. The norms are compared near the string's optimum."""
+    p, g = study.best_damper(answers)
+    if not 0 < g < math.inf:
+        g = study.string.impedance
+    return refinement.convergence(_problem(study), study.convergence, (p, g), *study.bounds)
+
+
+def _options(study: Study, criterion: str) -> dict[str, Any]:
+    modes = study.modes if criterion == "damping" else None
+    return {"output": study.output, "rtol": study.rtol, "modes": modes}
+
+
+def _problem(study: Study) -> Problem:
+    return Problem(study.string, study.forcing, study.output, study.rtol)

@@ -1,0 +1,56 @@
+"""Sizing by modal damping: the three designs side by side, the requirement, and the root locus."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from wavedamp.engine.rows import Problem
+from wavedamp.modal.dataset import modes
+from wavedamp.modal.roots import damping_ratios, poles
+from wavedamp.optimisation.requirement import requirement
+from wavedamp.study.study import Study
+
+# The locus reaches this factor beyond the viscosities that are best for the first and last mode.
+_LOCUS_REACH = 30
+_LOCUS_POINTS = 601
+
+
+def design(study: Study, answers: Mapping[str, Any]) -> dict[str, Any]:
+    """The content of design.json: each criterion's best damper, scored by every criterion."""
+    problem, count = (
+        Problem(study.string, study.forcing, study.output, study.rtol),
+        study.modes or 1,
+    )
+    designs = {}
+    for criterion in study.criteria:
+        p, g = answers[criterion]["p"], answers[criterion]["g"]
+        if p is not None:
+            s = poles(study.string, p, g, count)
+            designs[criterion] = {
+                "p": p,
+                "g": g,
+                "h2": problem.h2(p, np.array([g]))[0, 0],
+                "hinf": problem.hinf(p, np.array([g]))[0, 0],
+                "damping": damping_ratios(s).min(),
+                "damping_ratios": damping_ratios(s),
+                "frequencies": s.imag,
+            }
+    met = None
+    if study.required_damping_ratio is not None:
+        place = answers["damping"]["p"]
+        met = asdict(requirement(study.string, study.required_damping_ratio, place, count))
+    return {"modes": count, "designs": designs, "requirement": met}
+
+
+def locus(study: Study, answers: Mapping[str, Any]) -> xr.Dataset:
+    """The modes against g, at the position that is best for their damping."""
+    string, p, count = study.string, answers["damping"]["p"], study.modes or 1
+    nearness = min(p, string.length - p) / string.length or 1.0
+    # Near an anchorage, mode n is damped best by this over n.
+    first = string.impedance / (math.pi * nearness)
+    g = np.geomspace(first / count / _LOCUS_REACH, first * _LOCUS_REACH, _LOCUS_POINTS)
+    return modes(string, [p], g, count).squeeze("p")

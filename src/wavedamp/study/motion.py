@@ -1,0 +1,40 @@
+"""A study's motion in time, without a damper and with the best one."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from wavedamp.modal.roots import poles
+from wavedamp.motion.response import respond
+from wavedamp.study.study import Study
+
+# By default, until the damped first mode has fallen to e to this power, within these many periods.
+_DECAY = 3.0
+_PERIODS = (5, 40)
+_SAMPLES_PER_PERIOD = 60
+_SAMPLES = (1201, 20_001)
+
+
+def motion(study: Study, answers: Mapping[str, Any]) -> xr.Dataset:
+    """`respond` along the dimension `damper`: 0 is without one, and 1 with the best."""
+    string, settings = study.string, study.motion or {}
+    p, g = study.best_damper(answers)
+    period = 2 / string.rate
+    duration = settings.get("duration")
+    if duration is None:
+        decay = -poles(string, p, g, 1)[0].real
+        duration = period * float(np.clip(round(_DECAY / decay / period), *_PERIODS))
+    t = np.linspace(0, duration, int(np.clip(_SAMPLES_PER_PERIOD * duration / period, *_SAMPLES)))
+    signal = settings["signal"]
+    if signal == "sine":
+        signal = {"sine": settings.get("frequency", math.tau / period)}
+    cases = [
+        respond(string, study.forcing, t, p, viscosity, signal=signal, output=study.output)
+        for viscosity in (0.0, g)
+    ]
+    labels = {"long_name": "0 without the damper, 1 with it", "units": "1"}
+    both = xr.concat(cases, "damper").assign_coords(damper=("damper", [0, 1], labels))
+    return both.assign_attrs(g=g)
