@@ -17,6 +17,8 @@ rule all:
     input:
         REPORT.inputs,
         REPORT.outputs,
+    message:
+        "All results are there"
 
 
 include: "workflow/rules/common.smk"

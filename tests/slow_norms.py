@@ -35,7 +35,7 @@ def h2_fast_decay(string, forcing, p, g, output=None, stop=4000.0):
 
 
 def h2_periodic(string, forcing, p, g, parts, output=None, stop=30_000):
-    """Where H falls like 1/ω and all positions are multiples of 1/parts, ω²|H|² becomes periodic."""
+    """If H falls like 1/ω and all positions are multiples of 1/parts, ω²|H|² turns periodic."""
     period = 2 * np.pi * parts
     count = int(np.ceil(stop / period))
     omega, weights = panels(string, count * period)

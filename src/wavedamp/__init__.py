@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from wavedamp.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from wavedamp.engine.limits import AccuracyWarning as AccuracyWarning
     from wavedamp.engine.dataset import norms as norms
+    from wavedamp.engine.limits import AccuracyWarning as AccuracyWarning
     from wavedamp.modal.dataset import modes as modes
     from wavedamp.modal.roots import poles as poles
     from wavedamp.modal.roots import real_poles as real_poles
@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from wavedamp.models.response import transfer as transfer
     from wavedamp.models.string import String as String
     from wavedamp.motion.response import respond as respond
-    from wavedamp.optimisation.profile import best_viscosity as best_viscosity
     from wavedamp.optimisation.optimum import optimize as optimize
+    from wavedamp.optimisation.profile import best_viscosity as best_viscosity
     from wavedamp.optimisation.requirement import requirement as requirement
     from wavedamp.optimisation.result import Optimum as Optimum
 

@@ -23,7 +23,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # their order, which the series and the range reductions rely on. Kernels never see inf or NaN.
 _FLAGS = {"contract", "nsz", "nnan"}
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INNER = _OPTIONS | {"no_cpython_wrapper": True}
+_INNER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 class _OptionalCache(FunctionCache):  # type: ignore[misc]

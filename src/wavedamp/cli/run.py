@@ -38,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from snakemake import cli
     from snakemake.exceptions import print_exception
+    from snakemake.settings.enums import Quietness
 
     profiles = [f"--profile={_profile(name)}" for name in arguments.profile]
     try:
@@ -50,6 +51,9 @@ def run(arguments: argparse.Namespace) -> int:
     options.config = None
     if options.cores is None and options.jobs is None:
         options.cores = cli.parse_cores("all")
+    if options.quiet is None and not (options.dryrun or options.verbose):
+        # Each reason lists every file, which would bury the progress.
+        options.quiet = {Quietness.REASON}
     try:
         return 0 if cli.args_to_api(options, parser) else 1
     except Exception as error:  # As Snakemake's own entry point does.

@@ -36,7 +36,7 @@ def explain(system: System) -> str:
     """Why a norm is infinite; empty if both are finite."""
     if order(system) < 0:
         return (
-            "H2 and H∞ are infinite: a wave carries the motion of the end to the output unsmoothed, "
+            "H2 and H∞ are infinite: a wave carries the end's motion to the output unsmoothed, "
             "so the velocity there grows with the frequency."
         )
     if order(system) == 0:

@@ -54,4 +54,4 @@ def seconds(model: Model, forcing: Forcing, output: Output, rows: int, columns: 
         preset = forcing.spec in ("uniform", "boundary") and knots == 2 and not output.velocity
         effort = lightness**0.5 * (1 if preset else 10)
     row = _ROW_SECONDS * knots / 2 + _POINT_SECONDS * columns
-    return rows * row * effort * len(forcing.inputs)
+    return float(rows * row * effort * len(forcing.inputs))

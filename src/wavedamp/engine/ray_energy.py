@@ -137,10 +137,10 @@ def ray_energy(site: Site, steps: Floats, dampers: Floats) -> Floats:
     q, size = 1 - r, dampers.shape[1]
     lags = _breakpoints(steps)
     rho, middle = np.zeros((lags.size, 3)), lags.size // 2
-    for k in range(middle + 1):
-        _correlate(steps, epsilon, -lags[k], rho[k])
+    for i in range(middle + 1):
+        _correlate(steps, epsilon, -lags[i], rho[i])
         for part in range(3):
-            rho[-1 - k, part] = rho[k, part]
+            rho[-1 - i, part] = rho[i, part]
 
     # The stiffest dampers need the most terms, so they come first and the last drop out.
     columns, result = np.zeros((6, size)), np.empty((2, size))

@@ -28,9 +28,7 @@ def draw_convergence(
         _plot(least, intervals, errors, style)
         if (false := np.array([best["artefact"] for best in optima]) & (errors > 0)).any():
             marks = {"marker": "x", "markersize": 9, "linestyle": "", "color": "C3"}
-            least.plot(
-                intervals[false], errors[false], label=f"{SYMBOLS[norm]}: an artefact", **marks
-            )
+            least.plot(intervals[false], errors[false], label="artefact", **marks)
     fixed.set_title(
         f"Norms at $p$ = {notation.p(found['p'], 4)}, $g$ = {notation.g(found['g'], 4)}"
     )
@@ -43,9 +41,10 @@ def draw_convergence(
         axes.grid()
         if axes.lines:
             axes.set_yscale("log")
-            axes.legend()
         else:
             axes.text(0.5, 0.5, "Nothing finite to compare", ha="center", transform=axes.transAxes)
+    key = {line.get_label(): line for line in [*fixed.lines, *least.lines]}
+    figure.legend(key.values(), key, loc="outside lower center", ncols=3, frameon=False)
 
 
 def _plot(axes: Axes, intervals: np.ndarray, errors: np.ndarray, style: dict[str, Any]) -> None:

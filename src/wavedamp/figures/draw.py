@@ -39,11 +39,11 @@ def draw_study(study: Study, root: Path) -> None:
                 draw_maps(figure, pair, norm, frame, notation)
     if study.modes:
         grids["damping"] = 100 * continuous.damping_ratio.values.min(axis=2)
-    with page("optimum", (DOUBLE, 3.3 if len(grids) == 2 else 2.9)) as figure:
+    with page("optimum", (DOUBLE, 3.8 if len(grids) == 2 else 3.4)) as figure:
         draw_optimum(figure, grids, answers, read_dataset(files.best_viscosity), frame, notation)
 
     if study.convergence:
-        with page("convergence", (DOUBLE, 2.9)) as figure:
+        with page("convergence", (DOUBLE, 3.1)) as figure:
             draw_convergence(figure, read_json(files.convergence), answers, notation)
     if study.modes:
         locus, design = read_dataset(files.locus), read_json(files.design)

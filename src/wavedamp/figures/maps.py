@@ -79,12 +79,21 @@ def paint(axes: Axes, model: str, grid: Floats, colours: Normalize | None, frame
     axes.set(xlim=frame.x.limits, ylim=frame.y.limits)
 
 
-def add_colour_bar(figure: Figure, axes: Axes, colours: Normalize | None, label: str) -> None:
-    """A colour bar beside `axes`; or only its label, where no value is finite."""
+def add_colour_bar(
+    figure: Figure, axes: Axes, colours: Normalize | None, label: str, *, above: bool = False
+) -> None:
+    """A colour bar beside or above `axes`; or only its label, where no value is finite."""
     if colours is None:
-        axes.text(1.03, 0.5, label, rotation=90, va="center", transform=axes.transAxes)
+        axes.set_title(f"{axes.get_title()} {label}".strip())
         return
-    bar = figure.colorbar(ScalarMappable(colours, "viridis"), ax=axes, label=label, pad=0.03)
+    location, pad = ("top", 0.02) if above else ("right", 0.03)
+    bar = figure.colorbar(
+        ScalarMappable(colours, "viridis"), ax=axes, label=label, pad=pad, location=location
+    )
+    axis = bar.ax.xaxis if above else bar.ax.yaxis
     if isinstance(colours, LogNorm):
-        major, minor = log_ticks(*np.log10(bar.ax.get_ylim()))
-        set_ticks(bar.ax.yaxis, major, major, minor)
+        major, minor = log_ticks(*np.log10(axis.get_view_interval()))
+        major = major[:: 2 if above and major.size > 5 else 1]
+        set_ticks(axis, major, major, minor)
+    elif above:
+        bar.ax.locator_params(nbins=4)

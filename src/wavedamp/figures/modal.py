@@ -68,7 +68,7 @@ def draw_locus(
     marks = real_part(np.array(best["damping_ratios"]), chosen)
     axes.plot(marks, chosen, "k*", markersize=7, label="optimum")
     # Poles that leave for infinity would squeeze the others against the axis.
-    left = 1.25 * min(np.quantile(real, 0.03), marks.min())
+    left = 1.05 * max(real.min(), 3 * min(np.quantile(real, 0.1), marks.min()))
     axes.set(xlim=(left, -0.03 * left), ylim=(0, None), title=f"$p$ = {notation.p(float(locus.p))}")
     axes.set_xlabel(labelled("Re $s$", "1/s" if notation.physical else ""))
     axes.set_ylabel(labelled("Im $s$", notation.units["frequency"]))

@@ -41,8 +41,7 @@ def draw_optimum(
         colours = colour_scale([grid])
         paint(axes, "continuous", grid, colours, frame)
         axes.set_xlabel(notation.p_label)
-        axes.set_title(notation.norm_label(criterion))
-        add_colour_bar(figure, axes, colours, "")
+        add_colour_bar(figure, axes, colours, notation.norm_label(criterion), above=True)
         curve = frame.x.place(best.p), frame.y.place(best[f"g_{criterion}"] / notation.g_scale)
         label = "best $g$ at each $p$"
         axes.plot(*curve, color="white", linewidth=1, path_effects=_OUTLINE, label=label)
@@ -67,7 +66,12 @@ def _mark_minima(axes: Axes, answer: Mapping[str, Any], frame: Frame, notation: 
     if x.size > best:
         axes.plot(x[best:], y[best:], marker="o", color="white", label="local optima", **_MARK)
     if x.size:
-        style = _MARK | {"marker": "*", "markersize": 11, "color": "#ff5a3c", "zorder": 4}
+        style: dict[str, Any] = _MARK | {
+            "marker": "*",
+            "markersize": 11,
+            "color": "#ff5a3c",
+            "zorder": 4,
+        }
         axes.plot(x[:best], y[:best], label="optimum", **style)
 
 

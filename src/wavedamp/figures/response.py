@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -36,14 +37,14 @@ def draw_response(
     axes.grid()
     if notation.physical:
         hertz = axes.secondary_xaxis(
-            "top", functions=(lambda omega: omega / math.tau, lambda f: f * math.tau)
+            "top", functions=(lambda w: np.divide(w, math.tau), lambda f: np.multiply(f, math.tau))
         )
         hertz.set_xlabel("Frequency $f$ [Hz]")
     fixed = "g" if varied == "p" else "p"
     # Below the first mode a curve is level or rising, which leaves one corner on the left free.
     low, high = axes.get_ylim()
     level = np.median(curves.magnitudes[:, curves.omega.size // 200])
-    corner = "lower left" if level > math.sqrt(low) * math.sqrt(high) else "upper left"
+    corner: Any = "lower left" if level > math.sqrt(low) * math.sqrt(high) else "upper left"
     axes.legend(loc=corner, title=f"${fixed}$ = {texts[0][fixed]}", title_fontsize=9)
 
 

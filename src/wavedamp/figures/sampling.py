@@ -52,7 +52,7 @@ def _scan(string: String, p: float, low: float, high: float) -> Floats:
     omega = np.unique(np.concatenate(parts))
     omega = omega[(omega >= low) & (omega <= high)]
     # Twins that differ only by rounding would pass for peaks.
-    return omega[np.append(True, np.diff(omega) > 1e-3 * np.minimum(finest, omega[1:]))]
+    return np.extract(np.append(True, np.diff(omega) > 1e-3 * np.minimum(finest, omega[1:])), omega)
 
 
 def turning_points(

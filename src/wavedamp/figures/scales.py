@@ -94,7 +94,7 @@ def _borders(centres: Floats, *, whole: bool) -> Floats:
     """Borders midway between centres. The outer cells are `whole`, or end at their centres."""
     if centres.size < 2:
         centre = float(centres[0]) if centres.size else 0.0
-        return centre + max(abs(centre), 1.0) * np.array([-0.5, 0.5])
+        return np.asarray(centre + max(abs(centre), 1.0) * np.array([-0.5, 0.5]))
     middles = (centres[1:] + centres[:-1]) / 2
     first, last = centres[0], centres[-1]
     if whole:
@@ -133,4 +133,6 @@ def round_values(low: float, high: float, multiples: tuple[int, ...] | range) ->
     values = np.outer(10.0**powers, np.array(multiples)).ravel()
     # A decade at the very end of an axis must not be lost to rounding.
     slack = 1e-9
-    return values[(np.log10(values) >= low - slack) & (np.log10(values) <= high + slack)]
+    return np.extract(
+        (np.log10(values) >= low - slack) & (np.log10(values) <= high + slack), values
+    )

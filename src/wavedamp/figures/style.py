@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -95,7 +96,7 @@ def sheet(study: Study, root: Path, name: str, size: tuple[float, float]) -> Ite
         layout.execute(figure)
         figure.set_layout_engine(None)
         panels = [
-            {"model": axes.get_gid(), "box": axes.get_position().extents.round(5).tolist()}
+            {"model": axes.get_gid(), "box": np.round(axes.get_position().extents, 5).tolist()}
             for axes in figure.axes
             if axes.get_gid()
         ]

@@ -115,7 +115,7 @@ def _lowest(case: Scaled, count: int, seeds: Complexes) -> list[complex]:
 
 @kernel
 def lowest_poles(delta: float, r: float, gamma: Floats, count: int) -> Complexes:
-    """For each γ, the `count` poles of lowest frequency; 0 where the count could not be verified."""
+    """For each γ, the `count` poles of lowest frequency; 0 where their number is not verified."""
     poles = np.zeros((gamma.size, count), np.complex128)
     for j in range(gamma.size):
         found = _lowest(Scaled(delta, r, gamma[j]), count, poles[max(j - 1, 0)])

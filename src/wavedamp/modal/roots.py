@@ -57,7 +57,7 @@ def pole_row(string: String, p: float, g: Floats, count: int) -> Complexes:
         raise ValueError(
             f"g: the number of poles could not be verified at p = {p!r}, g = {failed!r}"
         )
-    return found * string.rate
+    return np.asarray(found * string.rate, complex)
 
 
 def damping_ratios(s: Complexes) -> Floats:
@@ -79,7 +79,7 @@ def real_poles(string: String, p: Any, g: Any) -> Floats:
         found = [*creep, *_overdamped(delta, r), *_overdamped(delta, 1 - r)]
     else:
         found = _along_the_axis(Scaled(delta, r, gamma))
-    return np.sort(found)[::-1] * string.rate
+    return np.asarray(np.sort(found)[::-1] * string.rate)
 
 
 def _short_side(string: String, p: float) -> float:
@@ -103,7 +103,7 @@ def _overdamped(delta: float, length: float) -> list[float]:
 
 
 def _along_the_axis(case: Scaled) -> list[float]:
-    """Just above the axis, the phase of η/z² gains π at each real pole; that counts and finds them."""
+    """Just above the axis, the phase of η/z² gains π at each real pole, which gives it away."""
     from scipy.optimize import brentq
 
     def on_axis(x: float) -> float:

@@ -97,7 +97,7 @@ def _evaluate(system: System, s: Complexes, p: Floats, g: Floats) -> Complexes:
         with np.errstate(over="ignore"):
             gamma = g[chosen] / string.impedance
         values[chosen] = system.response(place, s[chosen] / string.rate, gamma)
-    return values * system.gain
+    return np.asarray(values * system.gain, complex)
 
 
 def _shaped(values: Complexes, shape: tuple[int, ...], forcing: Forcing) -> Any:

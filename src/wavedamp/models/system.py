@@ -123,4 +123,4 @@ class System:
             a, b, w, e = self.parts(place, s, index)
             with np.errstate(divide="ignore", invalid="ignore"):
                 columns.append((free * a + drag * b) / (free * w + drag * e))
-        return np.stack(columns, axis=-1) * (s[:, None] if self.velocity else 1)
+        return np.asarray(np.stack(columns, axis=-1) * (s[:, None] if self.velocity else 1))

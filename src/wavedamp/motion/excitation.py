@@ -16,7 +16,7 @@ Signal = Callable[[Inversion], Complexes]
 
 
 def parse_signal(spec: Any) -> tuple[Signal, str]:
-    """The transform of "impulse", "step", {"sine": ω} or {"t": times, "u": values}, and its name."""
+    """The transform of the input's course in time, and its name."""
     word = spec.strip().lower() if isinstance(spec, str) else None
     if word == "impulse":
         return lambda grid: grid.impulse, word

@@ -8,7 +8,7 @@ import numpy as np
 from wavedamp.checks import Floats
 from wavedamp.engine.rows import Problem
 from wavedamp.optimisation.objective import Objective
-from wavedamp.optimisation.position import minima
+from wavedamp.optimisation.position import best_dampers, minima, survey
 from wavedamp.optimisation.viscosity import LEVEL, Damper, Range, best_at, grid, range_below
 
 # The relative accuracy of the region's edges.
@@ -24,7 +24,7 @@ def static_response(problem: Problem) -> float:
 
 
 def reaches(value: float, floor: float) -> bool:
-    return abs(value - floor) <= LEVEL * floor
+    return bool(abs(value - floor) < LEVEL * floor)
 
 
 def floor_range(hinf: Objective, inside: Damper, bounds: Range, floor: float) -> Range:
@@ -33,14 +33,39 @@ def floor_range(hinf: Objective, inside: Damper, bounds: Range, floor: float) ->
     return range_below(hinf.exact, inside.p, g, inside.g, floor * (1 + LEVEL), _EDGE_RTOL)
 
 
-def least_h2(
-    problem: Problem, tried: list[Damper], ranges: dict[float, Range], bounds: Range, floor: float
-) -> Damper:
-    """The damper in the region with the least H2; if H2 is infinite, one in the middle of it.
+def least_hinf(
+    problem: Problem, p: Range, g: Range, listed: int, by_h2: list[Damper] | None = None
+) -> list[Damper]:
+    """The best local minima of H∞; or, if it reaches its floor, that region's least H2.
 
-    `tried` has the least H∞ at each position, and `ranges` the region at those that reach the floor.
+    `by_h2` saves the search for the optimum of H2, which often lies in the region.
     """
+    hinf, floor = Objective.of_norm(problem, "hinf"), static_response(problem)
+    # Only a rigid damper could go below the floor.
+    if floor and math.isfinite(g[1]):
+        for best in (by_h2 or best_dampers(Objective.of_norm(problem, "h2"), p, g, 1))[:1]:
+            if reaches(hinf.exact(best.p, np.array([best.g]))[0], floor):
+                return [best._replace(value=floor)]
+    tried = survey(hinf, p, g)
+    found = [min(tried)]
+    if not reaches(found[0].value, floor):
+        profile = partial(best_at, hinf, bounds=g, exact=True)
+        found = minima(problem.model, tried, profile, smooth=False, listed=listed)
+    if not (found and reaches(found[0].value, floor)):
+        return found
+    tried = sorted({d.p: d for d in tried + found}.values(), key=lambda damper: damper.p)
+    return [_least_h2(problem, tried, g, floor)]
+
+
+def region(hinf: Objective, tried: list[Damper], g: Range, floor: float) -> dict[float, Range]:
+    """The range of viscosities at the position of each of the dampers that reach the floor."""
+    return {d.p: floor_range(hinf, d, g, floor) for d in tried if reaches(d.value, floor)}
+
+
+def _least_h2(problem: Problem, tried: list[Damper], bounds: Range, floor: float) -> Damper:
+    """The damper in the region with the least H2; if H2 is infinite, one in the middle of it."""
     hinf, h2 = (Objective.of_norm(problem, norm) for norm in ("hinf", "h2"))
+    ranges = region(hinf, tried, bounds, floor)
     penalty = _PENALTY * float(h2.rough(0.0, np.zeros(1))[0])
     if math.isinf(penalty):
         sizes: Floats = np.log(np.clip(list(ranges.values()), 1e-30, 1e30))

@@ -3,7 +3,6 @@
 import math
 import warnings
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,10 +15,10 @@ from wavedamp.models.chain import Chain, Model, check_model
 from wavedamp.models.signals import parse_forcing, parse_output
 from wavedamp.optimisation import floor as floors
 from wavedamp.optimisation.objective import Objective
-from wavedamp.optimisation.position import LISTED, fraction, minima, positions
+from wavedamp.optimisation.position import LISTED, best_dampers, fraction, survey
 from wavedamp.optimisation.result import Minimum, Optimum, Span
 from wavedamp.optimisation.tolerance import position_range, viscosity_range
-from wavedamp.optimisation.viscosity import Damper, Range, best_at
+from wavedamp.optimisation.viscosity import Damper, Range
 
 CRITERIA = ("h2", "hinf", "damping")
 # `p_range` and `g_range` end where the value is this much worse.
@@ -58,8 +57,15 @@ def optimize(
     objective, problem = objective_for(model, forcing, criterion, output, modes, rtol)
     criterion = criterion.lower()
     p_bounds, g_bounds = position_bounds(model, p), viscosity_bounds(model, g)
-    floor = floors.static_response(problem) if problem and criterion == "hinf" else None
-    found, region = search(objective, problem, p_bounds, g_bounds, floor)
+    floor, region = None, {}
+    if problem and criterion == "hinf":
+        floor = floors.static_response(problem)
+        found = floors.least_hinf(problem, p_bounds, g_bounds, LISTED)
+        if found and floors.reaches(found[0].value, floor):
+            tried = survey(objective, p_bounds, g_bounds) + found
+            region = floors.region(objective, tried, g_bounds, floor)
+    else:
+        found = best_dampers(objective, p_bounds, g_bounds, LISTED)
     if not found:
         why = (explain(problem.system),) if problem else ()
         return Optimum(criterion, math.nan, math.nan, math.inf, floor=floor, notes=why)
@@ -149,30 +155,6 @@ def _bounds(values: Floats, name: str) -> Range:
     return low, high
 
 
-def search(
-    objective: Objective,
-    problem: Problem | None,
-    p: Range,
-    g: Range,
-    floor: float | None,
-    listed: int = LISTED,
-) -> tuple[list[Damper], dict[float, Range]]:
-    """The best local minima, and the range of g at each position where H∞ is at its `floor`."""
-    model = objective.model
-    exact = partial(best_at, objective, bounds=g, exact=True)
-    tried = [best_at(objective, float(place), g, exact=False) for place in positions(model, p)]
-    found = [min(tried)]
-    if not (floor and floors.reaches(found[0].value, floor)):
-        found = minima(model, tried, exact, smooth=objective.smooth, listed=listed)
-    if not (problem and floor and found and floors.reaches(found[0].value, floor)):
-        return found, {}
-    tried = sorted({d.p: d for d in tried + found}.values(), key=lambda damper: damper.p)
-    inside = [damper for damper in tried if floors.reaches(damper.value, floor)]
-    region = {damper.p: floors.floor_range(objective, damper, g, floor) for damper in inside}
-    best = floors.least_h2(problem, tried, region, g, floor)
-    return [best], region | {best.p: floors.floor_range(objective, best, g, floor)}
-
-
 def _is_symmetric(problem: Problem | None) -> bool:
     if problem is None:
         return True
@@ -210,13 +192,14 @@ def _on_bound(best: Damper, p: Range, g: Range) -> tuple[str, ...]:
 
 def _notes(optimum: Optimum) -> tuple[str, ...]:
     notes = [
-        f"The answer lies on the {'lower' if bound.endswith('min') else 'upper'} bound of {bound[0]}."
+        f"The answer lies on the {'lower' if 'min' in bound else 'upper'} bound of {bound[0]}."
         for bound in optimum.on_bound
     ]
     if optimum.floor_reached:
         notes.append(
             "H∞ cannot go below the static response |H(0)|, and reaches it over a whole region. "
-            "The answer is the point of that region with the least H2, or its middle if H2 is infinite."
+            "The answer is the point of that region with the least H2, or its middle if H2 is "
+            "infinite."
         )
     elif optimum.floor and optimum.value > optimum.floor:
         notes.append("No damper within the bounds brings H∞ down to the static response |H(0)|.")

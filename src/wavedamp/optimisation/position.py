@@ -8,12 +8,14 @@ tried include those fractions exactly.
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cache, partial
 
 import numpy as np
 
 from wavedamp.checks import Floats
 from wavedamp.models.chain import Chain, Model
-from wavedamp.optimisation.viscosity import Damper, Range, valleys
+from wavedamp.optimisation.objective import Objective
+from wavedamp.optimisation.viscosity import LEVEL, Damper, Range, best_at, valleys
 
 Profile = Callable[[float], Damper]
 
@@ -62,32 +64,44 @@ def fraction(model: Model, p: float) -> Fraction | None:
     return ratio if 0 < ratio < 1 and abs(ratio - p / model.length) < 1e-14 else None
 
 
+def survey(objective: Objective, p: Range, g: Range) -> list[Damper]:
+    """Roughly the best damper at each of the positions to try."""
+    return [best_at(objective, float(x), g, exact=False) for x in positions(objective.model, p)]
+
+
+def best_dampers(objective: Objective, p: Range, g: Range, listed: int) -> list[Damper]:
+    """The best local minima within the bounds, best first; none if the cost is never finite."""
+    profile = partial(best_at, objective, bounds=g, exact=True)
+    tried = survey(objective, p, g)
+    return minima(objective.model, tried, profile, smooth=objective.smooth, listed=listed)
+
+
 def minima(
     model: Model, tried: list[Damper], profile: Profile, *, smooth: bool, listed: int
 ) -> list[Damper]:
     """The best local minima of the exact `profile`, best first, from the rough ones `tried`."""
-    values = np.array([damper.value for damper in tried])
-    found = []
-    for rank, i in enumerate(valleys(values)[: listed + LISTED]):
-        if rank >= listed and values[i] - values.min() > _RIVAL * abs(values.min()):
+    profile = cache(profile)
+    places, values = [damper.p for damper in tried], np.array([damper.value for damper in tried])
+    found: dict[int, Damper] = {}
+    for i in valleys(values)[: listed + LISTED]:
+        if len(found) >= listed and values[i] - values.min() > _RIVAL * abs(values.min()):
             break
+        # The rough values of close positions may be in the wrong order.
+        for step in (-1, 1):
+            while 0 <= i + step < len(places) and _is_lower(
+                profile(places[i + step]), profile(places[i])
+            ):
+                i += step
         if isinstance(model, Chain):
-            found.append(_best_node(tried, i, profile))
-        else:
-            around = [damper.p for damper in tried[max(i - 1, 0) : i + 2]]
-            found.append(_refine(model, profile, tried[i].p, (around[0], around[-1]), smooth))
-    return sorted({damper.p: damper for damper in found}.values())[:listed]
+            found[i] = profile(places[i])
+        elif i not in found:
+            around = places[max(i - 1, 0) : i + 2]
+            found[i] = _refine(model, profile, places[i], (around[0], around[-1]), smooth)
+    return sorted(found.values())[:listed]
 
 
-def _best_node(tried: list[Damper], i: int, profile: Profile) -> Damper:
-    """Walk downhill, since the rough values of close nodes may be in the wrong order."""
-    best = profile(tried[i].p)
-    for step in (-1, 1):
-        while (
-            0 <= i + step < len(tried) and (other := profile(tried[i + step].p)).value < best.value
-        ):
-            best, i = other, i + step
-    return best
+def _is_lower(damper: Damper, other: Damper) -> bool:
+    return damper.value < other.value - LEVEL * abs(damper.value)
 
 
 def _refine(model: Model, profile: Profile, start: float, bracket: Range, smooth: bool) -> Damper:

@@ -9,9 +9,9 @@ import numpy as np
 
 from wavedamp.engine.rows import Problem
 from wavedamp.models.chain import Chain
-from wavedamp.optimisation.floor import static_response
+from wavedamp.optimisation.floor import least_hinf
 from wavedamp.optimisation.objective import Objective
-from wavedamp.optimisation.optimum import search
+from wavedamp.optimisation.position import best_dampers
 from wavedamp.optimisation.viscosity import Damper, Range
 
 NORMS = ("h2", "hinf")
@@ -21,20 +21,21 @@ ARTEFACT = 0.2
 _EXACT = 1e-11
 
 
-def chain_optimum(problem: Problem, chain: Chain, norm: str, p: Range, g: Range) -> dict[str, Any]:
-    """The chain's best damper, and what the string of `problem` makes of it.
+def chain_optima(problem: Problem, chain: Chain, p: Range, g: Range) -> dict[str, dict[str, Any]]:
+    """The chain's best damper by each norm, and what the string of `problem` makes of it.
 
     p, g and the values are None if the chain has no node within the bounds.
     """
-    nodes = chain.nodes_within(*p)
-    if not nodes.size:
-        return dict.fromkeys(("p", "g", "value", "string_value")) | {"artefact": False}
+    if not chain.nodes_within(*p).size:
+        nothing = dict.fromkeys(("p", "g", "value", "string_value")) | {"artefact": False}
+        return dict.fromkeys(NORMS, nothing)
     discrete = Problem(chain, problem.forcing, problem.output, problem.rtol)
-    floor = static_response(discrete) if norm == "hinf" else None
-    bounds = float(nodes[0]), float(nodes[-1])
-    objective = Objective.of_norm(discrete, norm)
-    best = search(objective, discrete, bounds, g, floor, listed=1)[0][0]
-    return {"p": best.p, "g": best.g, "value": best.value} | verdict(problem, norm, best)
+    by_h2 = best_dampers(Objective.of_norm(discrete, "h2"), p, g, 1)
+    found = {"h2": by_h2[0], "hinf": least_hinf(discrete, p, g, 1, by_h2)[0]}
+    return {
+        norm: {"p": best.p, "g": best.g, "value": best.value} | verdict(problem, norm, best)
+        for norm, best in found.items()
+    }
 
 
 def verdict(problem: Problem, norm: str, promised: Damper) -> dict[str, Any]:
@@ -58,12 +59,12 @@ def convergence(
         chain = string.discretize(count)
         discrete = Problem(chain, problem.forcing, problem.output, problem.rtol)
         node = _nearest_inner_node(chain, place)
+        optima = chain_optima(problem, chain, p, g)
         row: dict[str, Any] = {"intervals": count}
         for norm in NORMS:
             value, limit = (_norm(source, norm, node, probe[1]) for source in (discrete, problem))
             error = abs(value / limit - 1) if 0 < limit < math.inf else None
-            best = chain_optimum(problem, chain, norm, p, g)
-            row[norm] = {"value": value, "error": error, "order": None, "optimum": best}
+            row[norm] = {"value": value, "error": error, "order": None, "optimum": optima[norm]}
         rows.append(row)
     for coarse, fine in pairwise(rows):
         for norm in NORMS:

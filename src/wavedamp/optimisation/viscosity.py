@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wavedamp.checks import Floats
+from wavedamp.models.chain import Chain
 from wavedamp.optimisation.objective import Objective, Row
 
 Range = tuple[float, float]
@@ -72,6 +73,8 @@ def _descend(
         enough = _SMOOTH if objective.smooth else _SHARP
     else:
         enough = _ROUGH if objective.smooth else _ROUGH / 8
+        # Along a chain, the walk to the exact minimum is short, and the first row will do.
+        enough *= 20 if objective.smooth and isinstance(objective.model, Chain) else 1
     row = objective.rough
     while 0 < g[i] < math.inf:
         low, high = (
@@ -85,7 +88,13 @@ def _descend(
         g[-1] = high
         values = row(p, g)
         i = int(values.argmin())
-    if objective.smooth and g.size == _ZOOM and 0 < i < _ZOOM - 1 and not _is_level(values, i):
+    inner = 0 < i < g.size - 1 and g[i - 1] > 0 and g[i + 1] < math.inf
+    if (
+        objective.smooth
+        and inner
+        and not _is_level(values, i)
+        and (row is objective.exact or not exact)
+    ):
         before, here, after = values[i - 1 : i + 2]
         shift = (before - after) / (2 * (before - 2 * here + after))
         lowest = here - shift * (before - after) / 4
@@ -104,10 +113,7 @@ def range_below(row: Row, p: float, g: Floats, inside: float, level: float, rtol
     """The range of viscosities around `inside`, and within the grid `g`, that keep to `level`."""
 
     def edge(outwards: Floats) -> float:
-        while True:
-            above = np.flatnonzero(row(p, outwards[1:]) > level) if outwards.size > 1 else []
-            if not len(above):
-                return float(outwards[-1])
+        while outwards.size > 1 and (above := np.flatnonzero(row(p, outwards[1:]) > level)).size:
             last, first = outwards[above[0]], outwards[above[0] + 1]
             if (
                 not 0 < min(last, first) <= max(last, first) < math.inf
@@ -115,5 +121,6 @@ def range_below(row: Row, p: float, g: Floats, inside: float, level: float, rtol
             ):
                 return float(last)
             outwards = last * (first / last) ** np.linspace(0, 1, _ZOOM)
+        return float(outwards[-1])
 
     return edge(np.append(inside, g[g < inside][::-1])), edge(np.append(inside, g[g > inside]))

@@ -12,10 +12,10 @@ def artefacts(answers: Mapping[str, Any], notation: Notation) -> list[Block]:
     """A warning for each optimum of the chain that the string does not bear out."""
     return [
         Text(
-            f"The chain's optimum by {CRITERIA[norm]} is an artefact. At {damper(best, notation)} it "
-            f"promises {notation.norm(norm, best['value'], 3)}, where the string gives "
-            f"{notation.norm(norm, best['string_value'], 3)}. The chain has no frequencies above "
-            "2c/h, so it misses what the string does beyond them.",
+            f"The chain's optimum by {CRITERIA[norm]} is an artefact. At "
+            f"{damper(best, notation)} it promises {notation.norm(norm, best['value'], 3)}, where "
+            f"the string gives {notation.norm(norm, best['string_value'], 3)}. The chain has no "
+            "frequencies above 2c/h, so it misses what the string does beyond them.",
             warning=True,
         )
         for norm, best in answers.get("discrete", {}).items()

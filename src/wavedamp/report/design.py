@@ -24,8 +24,8 @@ def requirement(met: Mapping[str, Any], modes: int, notation: Notation) -> Text:
         text += " The internal damping alone does."
     else:
         text += (
-            f" The nearest to the anchorage that any damper can is {notation.p(met['nearest_p'], 4)}, "
-            f"with g = {notation.g(met['nearest_g'], 4)}."
+            f" The nearest to the anchorage that any damper can is "
+            f"{notation.p(met['nearest_p'], 4)}, with g = {notation.g(met['nearest_g'], 4)}."
         )
     return Text(text, warning=not met["g_range"])
 
@@ -56,8 +56,8 @@ def blocks(design: Mapping[str, Any], notation: Notation) -> list[Block]:
         ),
         Picture(
             "damping",
-            "The damping ratio of each mode against g. Dotted: the asymptote (p/ℓ) κ/(1 + κ²) plus the "
-            "internal damping, which holds only near the anchorage.",
+            "The damping ratio of each mode against g. Dotted: the asymptote (p/ℓ) κ/(1 + κ²) "
+            "plus the internal damping, which holds only near the anchorage.",
         ),
         Picture("locus", "The root locus: the poles of the same modes as g rises."),
     ]

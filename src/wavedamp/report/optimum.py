@@ -44,8 +44,8 @@ def sentence(answer: Answer, notation: Notation) -> str:
 def tolerance(answer: Answer, notation: Notation) -> str:
     p, g = answer["p_range"], answer["g_range"]
     return (
-        f"It is at most 5% worse for p from {notation.p(p[0], 4)} to {notation.p(p[1], 4)}, or for g "
-        f"from {notation.g(g[0], 4)} to {notation.g(g[1], 4)}."
+        f"It is at most 5% worse for p from {notation.p(p[0], 4)} to {notation.p(p[1], 4)}, or "
+        f"for g from {notation.g(g[0], 4)} to {notation.g(g[1], 4)}."
     )
 
 

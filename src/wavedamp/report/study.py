@@ -79,8 +79,8 @@ def _motion(study: Study, files: Files, notation: Notation) -> Picture:
     driven = "first input" if study.forcing.several else "input"
     return Picture(
         "motion",
-        f"The motion under a unit {stored['signal']} of the {driven}, without a damper and with the one "
-        f"at {optimum.damper(stored, notation)}.",
+        f"The motion under a unit {stored['signal']} of the {driven}, without a damper and "
+        f"with the one at {optimum.damper(stored, notation)}.",
     )
 
 

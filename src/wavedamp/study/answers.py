@@ -33,10 +33,7 @@ def optimum(study: Study) -> dict[str, Any]:
         answers[criterion] = best.to_dict()
     problem = _problem(study)
     if study.chain is not None:
-        answers["discrete"] = {
-            norm: refinement.chain_optimum(problem, study.chain, norm, *study.bounds)
-            for norm in refinement.NORMS
-        }
+        answers["discrete"] = refinement.chain_optima(problem, study.chain, *study.bounds)
     if paper.name_in_paper(study) == "uniform":
         p, g = paper.UNIFORM_OPTIMUM
         answers["paper"] = {"p": p, "g": g, "value": problem.h2(p, np.array([g]))[0, 0]}

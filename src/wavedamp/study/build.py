@@ -156,7 +156,5 @@ def _chunks(study: Study, notes: list[str]) -> int:
         return min(default_chunks(study), study.p.size)
     chunks = count(study.settings["chunks"], "chunks", 1, MAX_CHUNKS)
     if chunks > study.p.size:
-        notes.append(
-            f"chunks is {chunks}, more than there are positions; using {study.p.size}, one for each."
-        )
+        notes.append(f"chunks is {chunks}, more than there are positions; using {study.p.size}.")
     return min(chunks, study.p.size)

@@ -8,7 +8,7 @@ INTERVALS = 40
 BOUNDS = {"uniform": ((0, 5), (0.1, 1000)), "boundary": ((0, 10), (0.1, 100))}
 UNIFORM_OPTIMUM = (4.388, 9.695)
 STATIC = {"uniform": 100 / 12, "boundary": 0.5}
-# The ends of the colour bars: the string's lowest and highest, and the chain's lowest if it differs.
+# The ends of the colour bars: the string's lowest and highest, and the chain's lowest if other.
 COLOUR_LIMITS = {
     ("uniform", "h2"): (2.419454658378959, 6.457985362604408, None),
     ("uniform", "hinf"): (8.333333333333332, 32.53749272254504, 8.328124999999881),

@@ -1,0 +1,38 @@
+import os
+import shutil
+
+import pytest
+from runs import TINY, wavedamp
+
+
+@pytest.fixture(scope="session")
+def finished(tmp_path_factory):
+    """A finished run of the tiny config, in a path with a space and an accent. Leave it as it is."""
+    folder = tmp_path_factory.mktemp("run") / "étude one"
+    folder.mkdir()
+    (folder / "config.yaml").write_text(TINY)
+    (folder / "run.log").write_text(
+        wavedamp(folder, "run", env={"DISPLAY": "", "MPLBACKEND": "qtagg"})
+    )
+    return folder
+
+
+@pytest.fixture
+def copy(finished, tmp_path):
+    """A copy of that run to change."""
+    return shutil.copytree(finished, tmp_path / "copy")
+
+
+@pytest.fixture(scope="session")
+def tool():
+    """Finds a program. Without it the test is skipped, except in CI, where it fails."""
+
+    def find(*names):
+        search = os.pathsep.join([os.environ["PATH"], "/usr/sbin"])
+        for path in filter(None, (shutil.which(name, path=search) for name in names)):
+            return path
+        return (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            f"{names[0]} is not installed"
+        )
+
+    return find

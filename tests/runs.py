@@ -1,0 +1,78 @@
+"""Running the real workflow in a folder."""
+
+import os
+import subprocess
+import sys
+import time
+
+import xarray as xr
+
+from wavedamp.study.packaged import SNAKEFILE
+
+TINY = """\
+studies:
+  small:
+    string: {length: 10, damping: 0.3, stiffness: 1}
+    forcing: boundary
+    p: {min: 0, max: 10, points: 9}
+    g: {min: 0.1, max: 100, points: 7, scale: log}
+    intervals: 8
+    convergence: [4, 8]
+    chunks: 3
+    figures: {dpi: 60}
+"""
+MERGED = ["results/small/continuous.nc", "results/small/discrete.nc"]
+WAVEDAMP = [sys.executable, "-m", "wavedamp"]
+SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", SNAKEFILE]
+
+
+def wavedamp(folder, *arguments, command=WAVEDAMP, status=0, env=None):
+    """Everything that the command printed. It must end with `status`, and without a traceback."""
+    done = subprocess.run(
+        [*command, *map(str, arguments)],
+        cwd=folder,
+        env=os.environ | (env or {}),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        timeout=1500,
+    )
+    assert done.returncode == status, done.stdout
+    assert "Traceback" not in done.stdout, done.stdout
+    return done.stdout
+
+
+def start(folder, *arguments, env=None):
+    """A run in a process group of its own, as a shell would start it."""
+    with (folder / "run.log").open("w") as log:
+        return subprocess.Popen(
+            [*WAVEDAMP, "run", *arguments],
+            cwd=folder,
+            env=os.environ | (env or {}),
+            stdout=log,
+            stderr=log,
+            start_new_session=True,
+        )
+
+
+def wait_for(condition, seconds=600):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
+    return found
+
+
+def stamps(folder):
+    """When each result was last written."""
+    files = (path for path in (folder / "results").rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.stat().st_mtime_ns for path in files}
+
+
+def rewritten(folder, before):
+    return {name for name, stamp in stamps(folder).items() if before.get(name) != stamp}
+
+
+def assert_same_values(folder, other):
+    for name in MERGED:
+        xr.testing.assert_identical(xr.load_dataset(folder / name), xr.load_dataset(other / name))

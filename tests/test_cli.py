@@ -1,0 +1,86 @@
+import json
+import sys
+
+import pytest
+from runs import wavedamp
+
+from wavedamp.cli.main import main
+
+CABLE = [
+    "--length",
+    "220 m",
+    "--tension",
+    "7115 kN",
+    "--mass-per-length",
+    "85",
+    "--damping-ratio",
+    "0.1%",
+]
+
+
+def output(capsys, *arguments):
+    assert main(arguments) == 0
+    return capsys.readouterr().out
+
+
+def test_help_imports_nothing_heavy(tmp_path):
+    text = wavedamp(
+        tmp_path, "--help", command=[sys.executable, "-X", "importtime", "-m", "wavedamp"]
+    )
+    assert "optimize" in text
+    assert not [name for name in ("numpy", "snakemake", "xarray") if f" {name}\n" in text]
+
+
+def test_a_plain_study_imports_nothing_for_cables(tmp_path):
+    code = (
+        "import sys, wavedamp.study.sweep, wavedamp.study.answers, wavedamp.pipeline.session as s;"
+        "s.load_config([s.default_path(s.Path())]); print(list(sys.modules))"
+    )
+    text = wavedamp(tmp_path, command=[sys.executable, "-c", code])
+    assert not [
+        name for name in ("pint", "wavedamp.modal", "wavedamp.motion") if f"'{name}'" in text
+    ]
+
+
+def test_init_never_overwrites(tmp_path):
+    wavedamp(tmp_path, "init")
+    assert "studies:" in (tmp_path / "config.yaml").read_text()
+    (tmp_path / "config.yaml").write_text("mine")
+    assert "already exists" in wavedamp(tmp_path, "init", status=2)
+    assert (tmp_path / "config.yaml").read_text() == "mine"
+
+
+def test_norms(capsys):
+    assert "6.457986408" in output(capsys, "norms", "-p", "5", "-g", "0", "inf")
+    general = ["--forcing", "boundary", "--output", "{point: 7}"]
+    found = json.loads(output(capsys, "norms", "-p", "5", "-g", "2", *general, "--json"))
+    assert (found["points"][0]["h2"], found["format_version"]) == ("inf", 1)
+    assert "[kN·s/m]" in output(capsys, "norms", *CABLE, "-p", "4%", "-g", "70 kN*s/m")
+
+
+def test_optimize(capsys):
+    found = json.loads(output(capsys, "optimize", "-p", "0", "5", "--criterion", "h2", "--json"))
+    assert found["h2"]["value"] == pytest.approx(2.4185023)
+    chain = ["--forcing", "boundary", "--intervals", "40", "-g", "0.1", "100"]
+    text = " ".join(output(capsys, "optimize", *chain).split())
+    assert "it promises 0.0782, where the string gives 0.26" in text
+    assert "least damping ratio is" in output(
+        capsys, "optimize", *CABLE, "-p", "11", "--modes", "5"
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["norms", "-p", "11", "-g", "1"], "p: 11 is outside"),
+        (["norms", "-p", "1", "-g", "0,5"], "g: '0,5' has a decimal comma"),
+        (["norms", "-p", "1", "-g", "1", "--forcing", "{point"], "forcing: line 1"),
+        (["optimize", "--tension", "5"], "a cable needs"),
+        (["optimize", "--damping", "0"], "damping: must be above 0"),
+        (["run", "missing.yaml"], "missing.yaml: cannot be read"),
+    ],
+)
+def test_bad_input_is_one_line(tmp_path, arguments, message):
+    text = wavedamp(tmp_path, *arguments, status=2)
+    assert message in text
+    assert text.count("\n") == 1

@@ -1,0 +1,119 @@
+import codecs
+import json
+
+import pytest
+import yaml
+from runs import SNAKEMAKE, wavedamp
+
+from wavedamp.study import fingerprint
+from wavedamp.study.config import load_config
+
+CLEAN = """\
+studies:
+  mine:
+    string: {length: 10, damping: 0.001, stiffness: 1000}
+    forcing: uniform
+    p: {min: 0, max: 5, points: 201}
+    g: [0, 1, 10, .inf]
+"""
+
+
+def load(tmp_path, content, *overrides):
+    path = tmp_path / "mine.yaml"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return load_config([path], overrides).studies["mine"]
+
+
+def changed(old, new):
+    assert old in CLEAN
+    return CLEAN.replace(old, new)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        changed("1000", "1e3"),
+        changed("1000", "1E+3"),
+        changed("0.001", "1e-3"),
+        changed("length: 10", "length: '10'"),
+        changed("201", "201.0"),
+        changed(".inf", "inf"),
+        changed("uniform", "Uniform"),
+        changed("201}", "201, scale: LINEAR}"),
+        changed("[0, 1, 10, .inf]", "[10, inf, 0, 1]"),
+        changed("[0, 1, 10, .inf]", "[0,1,10,inf]"),
+        CLEAN.replace("\n", "\r\n"),
+        codecs.BOM_UTF8 + CLEAN.encode(),
+        CLEAN.encode("utf-16"),
+        ("# Dämpfer\n" + CLEAN).encode("cp1252"),
+        json.dumps(yaml.safe_load(CLEAN), indent="\t"),
+    ],
+)
+def test_the_same_study_as_people_write_it(tmp_path, content):
+    assert fingerprint.settings(load(tmp_path, content)) == fingerprint.settings(
+        load(tmp_path, CLEAN)
+    )
+
+
+@pytest.mark.parametrize(
+    "override", ["studies.mine.p.points=3", "studies={mine: {p: {points: 3}}}"]
+)
+def test_nested_overrides(tmp_path, override):
+    assert load(tmp_path, CLEAN, override).p.tolist() == [0, 2.5, 5]
+
+
+def test_axes(tmp_path):
+    study = load(
+        tmp_path, changed("[0, 1, 10, .inf]", "{min: 0.1, max: 1000, points: 5, scale: LOG}")
+    )
+    assert study.g.tolist() == [0.1, 1, 10, 100, 1000]
+    assert load(tmp_path, changed("0, max: 5, points: 201", "3, max: 3, points: 1")).p.tolist() == [
+        3
+    ]
+
+
+def test_a_range_without_a_node_sweeps_the_string_alone(tmp_path):
+    study = load(tmp_path, changed("min: 0, max: 5", "min: 1, max: 2") + "    intervals: 4\n")
+    assert study.chain is None
+    assert "no node" in study.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (changed("damping", "dampng"), "string.dampng: unknown key; did you mean damping"),
+        (CLEAN + "    g: 3\n", "mine.g .line 7.: duplicate key"),
+        (changed("min: 0", "min: 0,1"), "p.min .*decimal comma"),
+        (changed("[0, 1, 10, .inf]", "[0,5, 1,5]"), "mine.g .*decimal comma"),
+        (changed("[0, 1, 10, .inf]", "0,5"), "mine.g: .*decimal comma"),
+        (changed("    forcing", "\tforcing"), "line 4.*tab"),
+        ("", "empty"),
+        (changed("0.001", ".nan"), "string.damping: NaN"),
+        (changed("length: 10", "length: -10"), "string.length: must be above 0"),
+        (changed("[0,", "[-1,"), "mine.g: must be at least 0"),
+        (changed("max: 5", "max: 50"), "p.max: 50 is outside"),
+        (changed("min: 0", "min: 6"), "p.min: 6 is above max"),
+        (changed("201}", "201, scale: log}"), "p.min: a log axis cannot start at 0"),
+        (changed("mine:", "../mine:"), "not a safe folder name"),
+        (changed("mine:", "Figures:"), "collides with results/figures"),
+        (changed("201", "1e9"), "p.points: .*limit"),
+        (CLEAN + "    intervals: 1e7\n", "intervals: .*limit"),
+        (CLEAN + "#" * 2_000_000, "larger than the limit"),
+        (changed("0.001", "0"), "string.damping: must be above 0 for the norms"),
+        (changed("uniform", "{patch: [3, 3]}"), "mine.forcing.patch: .*empty"),
+        (CLEAN + "    required_damping_ratio: 1%\n", "needs modes"),
+        (CLEAN + "    motion: {signal: ramp}\n", "motion.signal"),
+    ],
+    ids=lambda text: text[-30:],
+)
+def test_faults_are_named(tmp_path, content, message):
+    with pytest.raises(ValueError, match=f"mine.yaml: .*{message}"):
+        load(tmp_path, content)
+
+
+def test_a_fault_is_one_line_before_any_job(tmp_path):
+    (tmp_path / "config.yaml").write_text(changed("forcing", "forcng"))
+    expected = "wavedamp: config.yaml: studies.mine.forcng: unknown key; did you mean forcing?\n"
+    assert wavedamp(tmp_path, "run", status=2) == expected
+    assert wavedamp(tmp_path, "--cores", "1", command=SNAKEMAKE, status=1) == expected
+    assert not (tmp_path / "results").exists()

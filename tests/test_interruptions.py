@@ -1,0 +1,139 @@
+"""Runs that are stopped, and the troubles of a cluster's nodes."""
+
+import contextlib
+import os
+import shutil
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+from runs import (
+    MERGED,
+    TINY,
+    WAVEDAMP,
+    assert_same_values,
+    rewritten,
+    stamps,
+    start,
+    wait_for,
+    wavedamp,
+)
+
+from wavedamp.study.packaged import PACKAGE
+
+NORM = (
+    "import wavedamp as wd;"
+    "print(wd.transfer(wd.String(10, 0.08, 1), 'uniform', 0, 3, 1).real, wd.__file__)"
+)
+# A preloaded library that makes every lock fail, as on a file system without them.
+NO_LOCKS = "#include <errno.h>\nint flock(int file, int how) { errno = ENOLCK; return -1; }\n"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "config.yaml").write_text(TINY)
+    return tmp_path
+
+
+def started(folder):
+    """A run that has just finished its first chunk."""
+    run = start(folder, "--cores", "1", MERGED[0])
+    wait_for(lambda: "of 4 steps" in (folder / "run.log").read_text())
+    return run
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_a_stopped_run_is_finished_by_the_same_command(folder, finished, how):
+    run = started(folder)
+    jobs = psutil.Process(run.pid).children(recursive=True)
+    os.killpg(run.pid, how)
+    for job in jobs if how == signal.SIGKILL else []:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            job.kill()
+    assert run.wait(120) != 0
+    kept = {name: stamp for name, stamp in stamps(folder).items() if name.endswith(".nc")}
+    assert kept
+    text = wavedamp(folder, "run", "--cores", "1", MERGED[0])
+    assert ("Cleared the lock" in text) == (how == signal.SIGKILL)
+    assert not rewritten(folder, kept) & kept.keys()
+    assert_same_values(folder, finished)
+
+
+def test_a_second_live_run_is_refused(folder):
+    run = started(folder)
+    os.killpg(run.pid, signal.SIGSTOP)
+    try:
+        assert "another run is going on" in wavedamp(folder, "run", status=1)
+    finally:
+        os.killpg(run.pid, signal.SIGCONT)
+    assert run.wait(600) == 0
+
+
+def test_a_full_disk_loses_nothing(copy, finished):
+    for name in MERGED:
+        (copy / name).unlink()
+    before = stamps(copy)
+    # No file may pass 12 kB, which the merged results do.
+    limited = ["bash", "-c", 'trap "" XFSZ; ulimit -f 12; exec "$@"', "-", *WAVEDAMP]
+    assert "cannot write results/small/continuous.nc" in wavedamp(
+        copy, "run", MERGED[0], command=limited, status=1
+    )
+    assert stamps(copy) == before
+    wavedamp(copy, "run", MERGED[0])
+    assert_same_values(copy, finished)
+
+
+def test_a_file_system_without_locks(folder, finished, tool):
+    library = folder / "nolocks.so"
+    subprocess.run(
+        [tool("gcc"), "-shared", "-fPIC", "-xc", "-", "-o", library],
+        input=NO_LOCKS.encode(),
+        check=True,
+    )
+    env = {"LD_PRELOAD": str(library), "HDF5_USE_FILE_LOCKING": "TRUE"}
+    plain = [sys.executable, "-c", "import netCDF4; netCDF4.Dataset('plain.nc', 'w')"]
+    assert subprocess.run(plain, cwd=folder, env=os.environ | env, capture_output=True).returncode
+    wavedamp(folder, "run", MERGED[0], env=env)
+    assert_same_values(folder, finished)
+
+
+def test_many_jobs_compile_at_once(tmp_path):
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    jobs = [
+        subprocess.Popen([sys.executable, "-c", NORM], env=env, stdout=subprocess.PIPE)
+        for _ in range(4)
+    ]
+    answers = [float(job.communicate()[0].split()[0]) for job in jobs]
+    assert answers == pytest.approx([100 / 12] * 4)
+    text = wavedamp(
+        tmp_path, command=[sys.executable, "-c", NORM], env=env | {"NUMBA_DEBUG_CACHE": "1"}
+    )
+    assert "data loaded" in text
+    assert "data saved" not in text
+
+
+def test_a_read_only_package_and_home(folder, finished, tool):
+    top, home = folder / "installed here", folder / "home"
+    shutil.copytree(PACKAGE, top / "src/wavedamp", ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("workflow", "scripts"):
+        shutil.copytree(PACKAGE.parents[1] / name, top / name)
+    shutil.copy(PACKAGE.parents[1] / "Snakefile", top)
+    home.mkdir()
+    # Root may write anywhere, unless it gives that right up.
+    drop = [tool("setpriv"), "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
+    env = {
+        "HOME": str(home),
+        "PYTHONPATH": str(top / "src"),
+        "XDG_CACHE_HOME": "",
+        "XDG_CONFIG_HOME": "",
+    }
+    subprocess.run(["chmod", "-R", "a-w", top, home], check=True)
+    try:
+        assert subprocess.run([*drop, "touch", home / "file"], capture_output=True).returncode
+        assert str(top) in wavedamp(folder, command=[*drop, sys.executable, "-c", NORM], env=env)
+        wavedamp(folder, "run", command=[*drop, *WAVEDAMP], env=env)
+    finally:
+        subprocess.run(["chmod", "-R", "u+w", top, home], check=True)
+    assert_same_values(folder, finished)

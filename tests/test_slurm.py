@@ -1,0 +1,57 @@
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+
+import pytest
+from runs import TINY, assert_same_values, start, wait_for
+from slurm import cluster
+
+
+@pytest.fixture
+def slurm(tool):
+    for daemon in ("munged", "slurmctld", "slurmd"):
+        tool(daemon)
+    if os.geteuid() != 0:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Slurm's daemons need root")
+    # A socket's path must be short.
+    with tempfile.TemporaryDirectory() as folder, cluster(Path(folder), tool) as env:
+        yield env
+
+
+def test_a_cluster_gives_the_same_results_and_retries_a_cancelled_chunk(slurm, finished, tmp_path):
+    def ask(*command):
+        return subprocess.check_output(command, env=os.environ | slurm, text=True).splitlines()
+
+    def chunk_jobs(*options):
+        jobs = [line.split("|") for line in ask("squeue", "-h", "-o", "%i|%k|%P|%m|%l", *options)]
+        return [job for job in jobs if "rule_sweep" in job[1]]
+
+    folder = tmp_path / "étude two"
+    folder.mkdir()
+    (folder / "config.yaml").write_text(TINY + "slurm: {partition: chosen}\n")
+    quick = [
+        "--slurm-init-seconds-before-status-checks",
+        "2",
+        "--seconds-between-status-checks",
+        "1",
+    ]
+    run = start(folder, "--profile", "slurm", *quick, env=slurm)
+    try:
+        cancelled = wait_for(lambda: run.poll() is not None or chunk_jobs())
+        assert run.poll() is None, (folder / "run.log").read_text()
+        ask("scancel", cancelled[-1][0])
+        assert run.wait(1200) == 0, (folder / "run.log").read_text()
+    finally:
+        run.kill()
+    assert_same_values(folder, finished)
+    assert (folder / "results/report.html").exists()
+
+    jobs = chunk_jobs("--states=all")
+    first, again = sorted(
+        (job for job in jobs if job[1] == cancelled[-1][1]), key=lambda job: int(job[0])
+    )
+    assert (len(jobs), {job[2] for job in jobs}) == (4, {"chosen"})
+    assert int(again[3].rstrip("M")) == 2 * int(first[3].rstrip("M"))
+    assert int(again[4].split(":")[0]) == 2 * int(first[4].split(":")[0])
+    assert not [line for line in ask("squeue", "-h", "--states=all", "-o", "%k") if "merge" in line]

@@ -1,0 +1,171 @@
+"""The real workflow on a tiny config: what it makes, and what it makes again."""
+
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+from runs import MERGED, SNAKEMAKE, TINY, assert_same_values, rewritten, stamps, wavedamp
+
+import wavedamp as wd
+from wavedamp.figures.tables import read_table
+from wavedamp.study.config import load_config
+from wavedamp.study.merge import merge_chunks
+from wavedamp.study.packaged import PACKAGE, SNAKEFILE
+
+STRING = wd.String(10, 0.3, 1)
+
+
+def edit(folder, old, new):
+    (folder / "config.yaml").write_text(TINY.replace(old, new))
+
+
+def chunks(folder):
+    return sorted(folder.glob("results/small/chunks/*.nc"))
+
+
+def test_the_results_are_the_librarys(finished):
+    for name, model in zip(MERGED, (STRING, STRING.discretize(8)), strict=True):
+        stored = xr.load_dataset(finished / name)
+        xr.testing.assert_equal(stored, wd.norms(model, "boundary", stored.p, stored.g))
+        assert stored.h2.shape == (9, 7)
+        assert all({"long_name", "units"} <= stored[v].attrs.keys() for v in stored.variables)
+        assert (stored.format_version, stored.damping, stored.forcing) == (1, 0.3, "boundary")
+    optimum = json.loads((finished / "results/small/optimum.json").read_text())
+    assert optimum["h2"]["value"] <= xr.load_dataset(finished / MERGED[0]).h2.min()
+    assert optimum["format_version"] == 1
+    assert optimum["discrete"]["h2"]["artefact"]
+    assert f"The results are in {finished / 'results'}" in (finished / "run.log").read_text()
+
+
+def test_every_figure_is_there_and_no_peak_is_clipped(finished):
+    names = ["h-g", "h-p", "h2", "hinf", "h2-comp", "hinf-comp", "optimum", "convergence"]
+    for name in names:
+        assert (finished / f"results/figures/small-{name}.png").read_bytes().startswith(b"\x89PNG")
+        assert (finished / f"results/figures/small-{name}.pdf").read_bytes().startswith(b"%PDF")
+    curves = read_table(finished / "results/figures/small-h-p.txt")
+    for (p, g), row in zip(curves.dampers, curves.magnitudes, strict=True):
+        assert row.max() == pytest.approx(wd.norms(STRING, "boundary", p, g).hinf.item(), rel=1e-3)
+
+
+def test_ncdump_reads_the_results(finished, tool):
+    text = subprocess.check_output([tool("ncdump"), finished / MERGED[0]], text=True)
+    assert "double h2(p, g)" in text
+
+
+def test_lint_finds_only_what_the_docs_explain(tmp_path):
+    done = subprocess.run(
+        [*SNAKEMAKE, "--lint", "json"], cwd=tmp_path, capture_output=True, text=True
+    )
+    found = json.loads(done.stdout)
+    titles = {lint["title"] for items in found.values() for item in items for lint in item["lints"]}
+    assert titles == {"Specify a conda environment or container for each rule."}
+
+
+def test_nothing_is_done_twice(copy):
+    before = stamps(copy)
+    assert "Nothing to be done" in wavedamp(copy, "run")
+    shutil.rmtree(copy / ".snakemake")
+    wavedamp(copy, "--cores", "1", command=SNAKEMAKE)
+    assert rewritten(copy, before) == set()
+
+
+def test_a_figure_setting_recomputes_no_norm(copy):
+    before = stamps(copy)
+    edit(copy, "dpi: 60", "dpi: 60, h-g: {g: 3}")
+    wavedamp(copy, "run")
+    changed = rewritten(copy, before)
+    assert {"results/figures/small-h-g.png", "results/report.html"} <= changed
+    assert not [name for name in changed if name.endswith((".nc", ".json"))]
+
+
+def test_another_study_leaves_this_one_alone(copy):
+    before = stamps(copy)
+    other = "  other: {string: {length: 1, damping: 1, stiffness: 1}, forcing: uniform, p: 0.3, g: [2, inf]}\n"
+    (copy / "config.yaml").write_text(TINY + other)
+    wavedamp(copy, "run")
+    assert not [name for name in rewritten(copy, before) if "small" in name]
+    assert xr.load_dataset(copy / "results/other/continuous.nc").h2.shape == (1, 2)
+
+
+def test_chunks_and_cores_do_not_change_the_values(copy, finished):
+    edit(copy, "chunks: 3", "chunks: 50")
+    assert "more than there are positions" in wavedamp(copy, "run", "--cores", "1", MERGED[0])
+    assert len(chunks(copy)) == 9
+    assert_same_values(copy, finished)
+
+
+def test_a_new_string_never_meets_old_chunks(copy):
+    shutil.rmtree(copy / ".snakemake")
+    edit(copy, "damping: 0.3", "damping: 0.5")
+    wavedamp(copy, "run")
+    stored = xr.load_dataset(copy / MERGED[0])
+    xr.testing.assert_equal(stored, wd.norms(wd.String(10, 0.5, 1), "boundary", stored.p, stored.g))
+    best = json.loads((copy / "results/small/optimum.json").read_text())["h2"]
+    assert best["undamped"] == pytest.approx(stored.h2[0, 0].item())
+
+
+def test_new_numerical_code_never_meets_old_chunks(copy, tmp_path):
+    top = tmp_path / "checkout"
+    shutil.copytree(PACKAGE, top / "src/wavedamp")
+    for name in ("workflow", "scripts"):
+        shutil.copytree(SNAKEFILE.parent / name, top / name)
+    shutil.copy(SNAKEFILE, top)
+    rows = top / "src/wavedamp/engine/rows.py"
+    rows.write_text(rows.read_text().replace("result[0] *= self", "result[0] *= 2 * self"))
+    old = xr.load_dataset(copy / MERGED[0])
+    shutil.rmtree(copy / ".snakemake")
+    wavedamp(copy, "run", MERGED[0], env={"PYTHONPATH": str(top / "src")})
+    np.testing.assert_array_equal(xr.load_dataset(copy / MERGED[0]).hinf, 2 * old.hinf)
+
+
+def test_damaged_and_foreign_chunks_are_made_again(copy, finished):
+    first, second, third = chunks(copy)
+    shutil.copy(third, second)
+    first.write_bytes(first.read_bytes()[:3000])
+    wavedamp(copy, "run", MERGED[0])
+    assert_same_values(copy, finished)
+
+
+def test_the_merge_names_a_chunk_with_the_wrong_points(copy):
+    path = chunks(copy)[1]
+    xr.load_dataset(path).isel(p=[0, 0, 1]).to_netcdf(copy / "other.nc")
+    xr.load_dataset(path, group="discrete").to_netcdf(copy / "other.nc", "a", group="discrete")
+    (copy / "other.nc").replace(path)
+    study = load_config([copy / "config.yaml"]).studies["small"]
+    with pytest.raises(ValueError, match=f"{path.name}: points are missing or repeated"):
+        merge_chunks(study, copy / "results")
+
+
+@pytest.mark.parametrize("with_config", [True, False])
+def test_redrawing_from_the_merged_results_alone(finished, tmp_path, with_config):
+    (tmp_path / "results/small").mkdir(parents=True)
+    for name in MERGED + ["config.yaml"] * with_config:
+        shutil.copy(finished / name, tmp_path / name)
+    before = stamps(tmp_path)
+    wavedamp(tmp_path, "run", "--redraw")
+    assert {"results/report.html", "results/figures/small-h2-comp.pdf"} <= rewritten(
+        tmp_path, before
+    )
+    assert not chunks(tmp_path)
+    assert not rewritten(tmp_path, before) & set(MERGED)
+
+
+def test_a_named_config_replaces_the_papers(tmp_path):
+    Path(tmp_path / "mine.yaml").write_text(TINY)
+    for text in (
+        wavedamp(tmp_path, "run", "mine.yaml", "--dry-run"),
+        wavedamp(tmp_path, "--configfile", "mine.yaml", "--dry-run", command=SNAKEMAKE),
+    ):
+        assert "merge_small" in text
+        assert "merge_uniform" not in text
+    assert "merge_uniform" in wavedamp(tmp_path, "run", "--dry-run")
+
+
+def test_the_pipeline_counts_inaccurate_points(tmp_path):
+    study = "{string: {length: 1, damping: 1e-3, stiffness: 1}, forcing: boundary, p: 1e-12, g: [0, inf]}"
+    (tmp_path / "config.yaml").write_text(f"studies:\n  small: {study}")
+    assert "not reached at 1 point;" in wavedamp(tmp_path, "run", MERGED[0])
