@@ -7,7 +7,7 @@ from runs import TINY, wavedamp
 
 @pytest.fixture(scope="session")
 def finished(tmp_path_factory):
-    """A finished run of the tiny config, in a path with a space and an accent. Leave it as it is."""
+    """A finished run of the tiny config, in a path with a space and an accent. Do not change it."""
     folder = tmp_path_factory.mktemp("run") / "étude one"
     folder.mkdir()
     (folder / "config.yaml").write_text(TINY)

@@ -48,7 +48,10 @@ def test_every_figure_is_there_and_no_peak_is_clipped(finished):
         assert (finished / f"results/figures/small-{name}.pdf").read_bytes().startswith(b"%PDF")
     curves = read_table(finished / "results/figures/small-h-p.txt")
     for (p, g), row in zip(curves.dampers, curves.magnitudes, strict=True):
-        assert row.max() == pytest.approx(wd.norms(STRING, "boundary", p, g).hinf.item(), rel=1e-3)
+        found = wd.norms(STRING, "boundary", p, g).squeeze()
+        assert row.max() == pytest.approx(
+            found.hinf.item(), rel=1e-7 if found.peak_frequency else 0.01
+        )
 
 
 def test_ncdump_reads_the_results(finished, tool):
@@ -57,12 +60,9 @@ def test_ncdump_reads_the_results(finished, tool):
 
 
 def test_lint_finds_only_what_the_docs_explain(tmp_path):
-    done = subprocess.run(
-        [*SNAKEMAKE, "--lint", "json"], cwd=tmp_path, capture_output=True, text=True
-    )
-    found = json.loads(done.stdout)
-    titles = {lint["title"] for items in found.values() for item in items for lint in item["lints"]}
-    assert titles == {"Specify a conda environment or container for each rule."}
+    lines = wavedamp(tmp_path, "--lint", command=SNAKEMAKE, status=1).splitlines()
+    titles = {line.strip() for line in lines if line.strip().startswith("*")}
+    assert titles == {"* Specify a conda environment or container for each rule.:"}
 
 
 def test_nothing_is_done_twice(copy):

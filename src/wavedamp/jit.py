@@ -14,14 +14,16 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from llvmlite import binding
+from llvmlite import binding, ir
 from numba.core.caching import FunctionCache
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Fused multiply-adds, and no arithmetic on the zero imaginary part of a real factor. Sums keep
-# their order, which the series and the range reductions rely on. Kernels never see inf or NaN.
-_FLAGS = {"contract", "nsz", "nnan"}
+# No arithmetic on the zero imaginary part of a real factor; kernels never see NaN. The compiler may
+# neither reorder nor fuse: it would do so differently in fresh and in cached code, and the last
+# bits of a result would depend on which job had compiled.
+_FLAGS = {"nsz", "nnan"}
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INNER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
@@ -74,6 +76,16 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(fastmath=_FLAGS, forceinline=True, **_INNER)(function))
 
 
-def summing(function: Function) -> Function:
-    """Compile a helper whose sums may be reordered, as a vectorised sum must be."""
-    return cast(Function, numba.njit(fastmath=_FLAGS | {"reassoc"}, **_INNER)(function))
+def _fused(typing_context: Any, a: Any, b: Any, c: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        double = ir.DoubleType()
+        kind = ir.FunctionType(double, [double] * 3)
+        return builder.call(
+            builder.module.declare_intrinsic("llvm.fmuladd", [double], kind), values
+        )
+
+    return numba.float64(numba.float64, numba.float64, numba.float64), generate
+
+
+# fused(a, b, c) is a b + c: in one instruction, on every processor that has one.
+fused: Callable[[float, float, float], float] = intrinsic(_fused)

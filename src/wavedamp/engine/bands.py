@@ -4,9 +4,9 @@ import numpy as np
 
 from wavedamp.checks import Floats
 from wavedamp.engine.frequencies import NODES, ORDER, WEIGHTS, panel
-from wavedamp.engine.quadratics import BATCH, TABLE, fraction, tabulate
+from wavedamp.engine.quadratics import BATCH, TABLE, fraction, tabulate, weigh
 from wavedamp.engine.rays import tabulate_rays
-from wavedamp.jit import helper, kernel, summing
+from wavedamp.jit import fused, helper, inlined, kernel
 from wavedamp.models.elementary import at
 from wavedamp.models.system import Site
 from wavedamp.models.waves import WORK
@@ -14,6 +14,9 @@ from wavedamp.models.waves import WORK
 # The rows of a band's sums: the integral; that of the integrand's size; that of |Ha|²; the bound
 # on the error of the first; and the sum of its sizes over equal parts of the band.
 VALUE, SIZE, RAYS, ERROR, SWING = range(5)
+# A batch is summed as two halves, and those in so many lanes.
+_HALF = BATCH // 2
+_LANES = 32
 # With ρ from the first to the second, panels are from ten times wider to rounding-exact.
 _RHO_LIMITS = (1.2, 3.4)
 # Gauss's rule misses this multiple of ρ^(−2 ORDER) of a peak on the ellipse. The difference of two
@@ -22,38 +25,64 @@ _MISS = 4.0
 _DOUBLE_MISS = 40.0
 
 
-@summing
-def _sum_alone(table: Floats, weights: Floats, size: int, alpha: float, beta: float) -> float:
-    total, half = 0.0, size // 2
-    # Two terms share one division, which is the slowest step.
-    for i in range(half):
-        a, b = fraction(table, i, alpha, beta)
-        c, d = fraction(table, i + half, alpha, beta)
-        total += (weights[at(i)] * a * d + weights[at(i + half)] * c * b) / (b * d)
-    return total
+@inlined
+def _total(terms: Floats, start: int) -> float:
+    """The sum of _HALF terms, in an order that is fixed and yet lets them be added side by side."""
+    for i in range(_LANES):
+        lane = terms[at(start + i)]
+        for k in range(1, _HALF // _LANES):
+            lane += terms[at(start + k * _LANES + i)]
+        terms[at(3 * _HALF + i)] = lane
+    a = b = c = d = 0.0
+    for i in range(3 * _HALF, 3 * _HALF + _LANES, 4):
+        a, b, c, d = a + terms[i], b + terms[i + 1], c + terms[i + 2], d + terms[i + 3]
+    return float((a + b) + (c + d))
 
 
-@summing
-def _sum_against(
-    table: Floats, rays: Floats, weights: Floats, size: int, alpha: float, beta: float
-) -> tuple[float, float, float]:
-    value = absolute = limit = 0.0
-    for i in range(size):
-        a, b = fraction(table, i, alpha, beta)
-        c, d = fraction(rays, i, alpha, beta)
-        scale = weights[at(i)] / (b * d)
-        excess = (a * d - c * b) * scale
-        value += excess
-        absolute += abs(excess)
-        limit += c * b * scale
-    return value, absolute, limit
+@helper
+def _add_alone(table: Floats, half: int, gamma: Floats, terms: Floats, sums: Floats) -> None:
+    for j in range(gamma.size):
+        damper = gamma[j]
+        for i in range(half):
+            a, b = fraction(table, i, damper)
+            c, d = fraction(table, i + half, damper)
+            # Two terms share one division, which is the slowest step.
+            terms[at(i)] = fused(a, d, c * b) / (b * d)
+        sums[VALUE, j] += _total(terms, 0)
+        sums[SIZE, j] = sums[VALUE, j]
+
+
+@inlined
+def _excess(table: Floats, rays: Floats, i: int, gamma: float) -> tuple[float, float]:
+    """|H|² − |Ha|², and |Ha|²."""
+    a, b = fraction(table, i, gamma)
+    c, d = fraction(rays, i, gamma)
+    scale = 1 / (b * d)
+    limit = c * b * scale
+    return fused(a * d, scale, -limit), limit
+
+
+@helper
+def _add_against(
+    table: Floats, rays: Floats, half: int, gamma: Floats, terms: Floats, sums: Floats
+) -> None:
+    for j in range(gamma.size):
+        damper = gamma[j]
+        for i in range(half):
+            first, first_limit = _excess(table, rays, i, damper)
+            second, second_limit = _excess(table, rays, i + half, damper)
+            terms[at(VALUE * _HALF + i)] = first + second
+            terms[at(SIZE * _HALF + i)] = abs(first) + abs(second)
+            terms[at(RAYS * _HALF + i)] = first_limit + second_limit
+        for row in range(3):
+            sums[row, j] += _total(terms, row * _HALF)
 
 
 @helper
 def _add_part(
     site: Site,
     steps: Floats,
-    dampers: Floats,
+    gamma: Floats,
     origin: float,
     low: float,
     high: float,
@@ -73,17 +102,14 @@ def _add_part(
             low, size = stop, size + ORDER
         samples += size
         tabulate(site, omega, size, table, work)
+        weigh(table, weights, size)
+        terms = np.zeros(3 * _HALF + _LANES)
         if len(steps):
             tabulate_rays(site, steps, omega, size, rays, work)
-        for j in range(dampers.shape[1]):
-            alpha, beta = dampers[0, j], dampers[1, j]
-            if len(steps):
-                value, absolute, limit = _sum_against(table, rays, weights, size, alpha, beta)
-                sums[RAYS, j] += limit
-            else:
-                value = absolute = _sum_alone(table, weights, size, alpha, beta)
-            sums[VALUE, j] += value
-            sums[SIZE, j] += absolute
+            weigh(rays, weights, size)
+            _add_against(table, rays, size // 2, gamma, terms, sums)
+        else:
+            _add_alone(table, size // 2, gamma, terms, sums)
     return samples
 
 
@@ -91,7 +117,7 @@ def _add_part(
 def integrate(
     site: Site,
     steps: Floats,
-    dampers: Floats,
+    gamma: Floats,
     origin: float,
     edges: Floats,
     known: Floats,
@@ -109,7 +135,7 @@ def integrate(
         rho = min(max((miss * share / rtol) ** (0.5 / ORDER), _RHO_LIMITS[0]), _RHO_LIMITS[1])
         sums, before = np.zeros((5, known.size)), np.zeros(known.size)
         for k in range(edges.size - 1):
-            samples += _add_part(site, steps, dampers, origin, edges[k], edges[k + 1], rho, sums)
+            samples += _add_part(site, steps, gamma, origin, edges[k], edges[k + 1], rho, sums)
             for j in range(known.size):
                 sums[SWING, j] += abs(sums[VALUE, j] - before[j])
                 before[j] = sums[VALUE, j]

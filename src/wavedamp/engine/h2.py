@@ -9,7 +9,7 @@ from wavedamp.engine import envelope, rays
 from wavedamp.engine.bands import ERROR, RAYS, SIZE, SWING, VALUE, integrate
 from wavedamp.engine.decay import order
 from wavedamp.engine.frequencies import creep
-from wavedamp.engine.quadratics import homogeneous
+from wavedamp.engine.quadratics import RIGID
 from wavedamp.engine.ray_energy import ray_energy
 from wavedamp.models.system import Site, System
 
@@ -43,7 +43,7 @@ def h2_squared(
 
     `default` says that `rtol` is not the user's own.
     """
-    site, dampers = system.site(place), homogeneous(gamma)
+    site, dampers = system.site(place), np.minimum(gamma, RIGID)
     origin = creep(site, gamma)
     if not system.h and order(system) == 1:
         steps = rays.staircase(system, site)
@@ -56,7 +56,7 @@ def h2_squared(
 
 def _directly(site: Site, dampers: Floats, origin: float, rtol: float) -> tuple[Floats, Floats]:
     """A chain is integrated to the end. On a string, a bound on the rest says where to stop."""
-    value, error = np.zeros((2, dampers.shape[1]))
+    value, error = np.zeros((2, dampers.size))
     low, high, share, samples = 0.0, max(_FIRST_BAND, site.delta), 1.0, 0
     found = envelope.sources(site)
     while True:
@@ -95,7 +95,7 @@ def _against_rays(
     active = np.arange(value.size)
     edges, share, samples = np.array([0.0, max(_FIRST_BAND, 2 * site.delta)]), 1.0, 0
     while active.size and samples < _MOST_SAMPLES / 2:
-        chosen = np.ascontiguousarray(dampers[:, active])
+        chosen = dampers[active]
         sums, count = integrate(
             site, steps, chosen, origin, edges, value[active], share, _BAND_SHARE * rtol
         )
@@ -108,7 +108,7 @@ def _against_rays(
         # damper is so stiff that it holds its place.
         ahead = np.abs(rest[active])
         hidden = np.maximum(ahead - _STEADY * sums[RAYS], 0.0)
-        yielding = chosen[0] / (chosen[0] + chosen[1] * (short * site.delta / 2))
+        yielding = 1 / (1 + chosen * (short * site.delta / 2))
         offset = site.delta / max(edges[-1], math.pi / short)
         cut[active] = _SWINGS * sums[SWING] + offset * (
             math.pi * hidden * yielding + offset * ahead

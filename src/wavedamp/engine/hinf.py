@@ -10,7 +10,7 @@ from wavedamp.engine import envelope
 from wavedamp.engine.decay import order
 from wavedamp.engine.frequencies import creep
 from wavedamp.engine.peaks import ERROR, FREQUENCY, HEIGHT, scan
-from wavedamp.engine.quadratics import homogeneous
+from wavedamp.engine.quadratics import RIGID
 from wavedamp.engine.search import search
 from wavedamp.models.system import Site, System
 
@@ -36,7 +36,7 @@ _RIVALS = 6
 
 def highest_peak(system: System, place: float, gamma: Floats, rtol: float) -> Floats:
     """The rows H∞, its frequency and its relative error."""
-    site, dampers = system.site(place), homogeneous(gamma)
+    site, dampers = system.site(place), np.minimum(gamma, RIGID)
     origin = creep(site, gamma)
     static = _static(system, place, dampers)
     record = np.zeros((3, gamma.size))
@@ -62,7 +62,7 @@ def _static(system: System, place: float, dampers: Floats) -> Floats:
     for index in range(0 if system.velocity else len(system.loads)):
         a, b, w, e = system.parts(place, np.zeros(1, complex), index)[:, 0].real
         free, held = free + (a / w) ** 2, held + (b / e) ** 2
-    return np.where(dampers[0] == 0, held, free)
+    return np.where(dampers == RIGID, held, free)
 
 
 def _period(system: System, site: Site) -> float | None:

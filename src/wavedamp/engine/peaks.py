@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from wavedamp.checks import Floats
 from wavedamp.engine.frequencies import continue_scan, scan_step
 from wavedamp.engine.quadratics import BATCH, TABLE, fraction, tabulate
-from wavedamp.jit import helper, kernel, summing
+from wavedamp.jit import helper, kernel
 from wavedamp.models.elementary import at
 from wavedamp.models.system import Site
 from wavedamp.models.waves import WORK
@@ -31,16 +31,16 @@ _MOST_STEPS = 60
 Candidate = tuple[int, float, float]
 
 
-@summing
-def _heights(table: Floats, size: int, alpha: float, beta: float, level: float, out: Floats) -> int:
+@helper
+def _heights(table: Floats, size: int, gamma: float, level: float, out: Floats) -> int:
     """Fill `out` with |H|² if any of it is above `level`, and return how many are."""
     above = 0
     for i in range(size):
-        top, bottom = fraction(table, i, alpha, beta)
+        top, bottom = fraction(table, i, gamma)
         above += top > level * bottom
     if above:
         for i in range(size):
-            top, bottom = fraction(table, i, alpha, beta)
+            top, bottom = fraction(table, i, gamma)
             out[at(i)] = top / bottom
     return above
 
@@ -88,7 +88,7 @@ def _collect(
 
 @helper
 def _climb(
-    site: Site, dampers: Floats, found: list[Candidate], record: Floats, buffers: Floats
+    site: Site, gamma: Floats, found: list[Candidate], record: Floats, buffers: Floats
 ) -> int:
     """Take every candidate to its top by ever narrower parabolas, in batches."""
     omega, table, work = buffers[:BATCH], buffers[BATCH : BATCH + TABLE], buffers[BATCH + TABLE :]
@@ -106,11 +106,11 @@ def _climb(
             for n in range(size):
                 j, x, width = found[start + n]
                 width = min(width, 0.5 * x)
-                top, bottom = fraction(table, 3 * n + 1, dampers[0, j], dampers[1, j])
+                top, bottom = fraction(table, 3 * n + 1, gamma[j])
                 height = top / bottom
-                top, bottom = fraction(table, 3 * n, dampers[0, j], dampers[1, j])
+                top, bottom = fraction(table, 3 * n, gamma[j])
                 before = height * bottom / top - 1
-                top, bottom = fraction(table, 3 * n + 2, dampers[0, j], dampers[1, j])
+                top, bottom = fraction(table, 3 * n + 2, gamma[j])
                 after = height * bottom / top - 1
                 # The lowest point, within two widths, of the parabola through 1/|H|².
                 slope, curvature = 0.5 * (after - before), after + before
@@ -132,7 +132,7 @@ def _climb(
 @kernel
 def scan(
     site: Site,
-    dampers: Floats,
+    gamma: Floats,
     active: NDArray[np.int64],
     origin: float,
     low: float,
@@ -154,17 +154,15 @@ def scan(
         unclear.clear()
         for j in active:
             level = _SAMPLE_MARGIN * record[HEIGHT, j]
-            if _heights(table, size, dampers[0, j], dampers[1, j], level, f):
+            if _heights(table, size, gamma[j], level, f):
                 _collect(omega, f, size, j, record, found, unclear)
         for j, start, stop in unclear:
             for k in range(_CLOSER_LOOK):
                 closer[k] = start + (stop - start) * k / (_CLOSER_LOOK - 1)
             tabulate(site, closer, _CLOSER_LOOK, table, work)
-            if _heights(table, _CLOSER_LOOK, dampers[0, j], dampers[1, j], 0.0, f):
+            if _heights(table, _CLOSER_LOOK, gamma[j], 0.0, f):
                 _collect(closer, f, _CLOSER_LOOK, j, record, found, found)
-        samples += (
-            size + _CLOSER_LOOK * len(unclear) + _climb(site, dampers, found, record, buffers)
-        )
+        samples += size + _CLOSER_LOOK * len(unclear) + _climb(site, gamma, found, record, buffers)
         if omega[size - 3] >= high:
             return samples
         # Each sample needs two on either side to be judged.

@@ -1,8 +1,6 @@
 """|H(iω)|² for every viscosity from five numbers for each frequency.
 
-With the damper written as (α, β) = (1, γ)/(1 + γ), so that γ = ∞ is (0, 1),
-
-    |H|² = ((n₀α + n₁β)² + n₂²α²) / ((y₀α + β)² + y₁²α²).
+    |H|² = ((n₀ + n₁γ)² + n₂²) / ((y₀ + γ)² + y₁²).
 
 As sums of squares, neither side cancels at a sharp resonance. For several inputs the numerator is
 that of the row's squared length.
@@ -10,10 +8,8 @@ that of the row's squared length.
 
 import math
 
-import numpy as np
-
 from wavedamp.checks import Floats
-from wavedamp.jit import helper, inlined
+from wavedamp.jit import fused, helper, inlined
 from wavedamp.models.elementary import BLOCK, at, get, inverse, put, square
 from wavedamp.models.system import Site
 from wavedamp.models.waves import A, B, E, S, W, solve_block
@@ -24,30 +20,30 @@ TABLE = 5 * BATCH
 _N0, _N1, _N2, _Y0, _Y1 = (row * BATCH for row in range(5))
 # A square below this has lost its digits to underflow.
 _NEGLIGIBLE = 1e-280
-
-
-def homogeneous(gamma: Floats) -> Floats:
-    """The rows α and β."""
-    dampers = np.ones((2, gamma.size))
-    dampers[0] = 1 / (1 + gamma)
-    np.multiply(gamma, dampers[0], out=dampers[1], where=np.isfinite(gamma))
-    return dampers
+# This γ stands for ∞: it is far beyond any y, and its fourth power is still a float.
+RIGID = 1e60
 
 
 @inlined
-def fraction(table: Floats, i: int, alpha: float, beta: float) -> tuple[float, float]:
+def fraction(table: Floats, i: int, gamma: float) -> tuple[float, float]:
     """The numerator and the denominator of |H|² at the table's frequency number i."""
-    top = table[at(_N0 + i)] * alpha + table[at(_N1 + i)] * beta
-    bottom = table[at(_Y0 + i)] * alpha + beta
-    return (
-        top * top + table[at(_N2 + i)] * (alpha * alpha),
-        bottom * bottom + table[at(_Y1 + i)] * (alpha * alpha),
-    )
+    top, bottom = fused(table[at(_N1 + i)], gamma, table[at(_N0 + i)]), table[at(_Y0 + i)] + gamma
+    return fused(top, top, table[at(_N2 + i)]), fused(bottom, bottom, table[at(_Y1 + i)])
+
+
+@helper
+def weigh(table: Floats, weights: Floats, size: int) -> None:
+    """Multiply |H|² at each frequency by its weight."""
+    for i in range(size):
+        weight = weights[at(i)]
+        table[at(_N0 + i)] *= math.sqrt(weight)
+        table[at(_N1 + i)] *= math.sqrt(weight)
+        table[at(_N2 + i)] *= weight
 
 
 @inlined
 def _rotated(free: complex, held: complex) -> tuple[float, float, float]:
-    """n₀, n₁ and n₂² for the numerator α free + β held."""
+    """n₀, n₁ and n₂² for the numerator free + γ held."""
     size = math.sqrt(square(held))
     turned = free * held.conjugate() * (1 / size) if square(held) > _NEGLIGIBLE else free
     return turned.real, size, turned.imag * turned.imag
@@ -55,7 +51,7 @@ def _rotated(free: complex, held: complex) -> tuple[float, float, float]:
 
 @inlined
 def store(table: Floats, i: int, free: complex, held: complex, y: complex) -> None:
-    """Enter H = (α free + β held) / (αy + β)."""
+    """Enter H = (free + γ held) / (y + γ)."""
     table[at(_N0 + i)], table[at(_N1 + i)], table[at(_N2 + i)] = _rotated(free, held)
     table[at(_Y0 + i)], table[at(_Y1 + i)] = y.real, y.imag * y.imag
 

@@ -131,10 +131,10 @@ def _breakpoints(steps: Floats) -> Floats:
 
 
 @kernel
-def ray_energy(site: Site, steps: Floats, dampers: Floats) -> Floats:
-    """For dampers in the order of rising γ, the rows (1/π) ∫ |Ha|² dω and its rounding error."""
+def ray_energy(site: Site, steps: Floats, gamma: Floats) -> Floats:
+    """For rising γ, the rows (1/π) ∫ |Ha|² dω and its rounding error."""
     epsilon, r = 0.5 * site.delta, min(snapped(site.left), 1 - snapped(site.left))
-    q, size = 1 - r, dampers.shape[1]
+    q, size = 1 - r, gamma.size
     lags = _breakpoints(steps)
     rho, middle = np.zeros((lags.size, 3)), lags.size // 2
     for i in range(middle + 1):
@@ -145,7 +145,8 @@ def ray_energy(site: Site, steps: Floats, dampers: Floats) -> Floats:
     # The stiffest dampers need the most terms, so they come first and the last drop out.
     columns, result = np.zeros((6, size)), np.empty((2, size))
     for j in range(size):
-        alpha, beta = dampers[0, size - 1 - j], dampers[1, size - 1 - j]
+        alpha = 1 / (1 + gamma[size - 1 - j])
+        beta = alpha * gamma[size - 1 - j]
         columns[_ALPHA, j], columns[_BETA, j] = alpha, beta
         result[0, size - 1 - j], columns[_LOG_MU, j], columns[_LOG_NU, j] = _filter(
             alpha, beta, site.delta * r, site.delta * q

@@ -3,7 +3,7 @@
 There z → σ = s + δ/2, and waves travel without changing shape. With A = exp(−2σp) and
 B = exp(−2σ(1 − p)),
 
-    Ha = N / (σD),    D = 2α(1 − AB) + β(1 − A)(1 − B),
+    Ha = N / (σD),    D = 2α(1 − AB) + β(1 − A)(1 − B),    (α, β) = (1, γ)/(1 + γ),
 
 and N is a finite sum of delays: the first arrivals of the load's roughest sources at the output.
 N/σ is the transform of exp(−δt/2) times a staircase on 0 ≤ t ≤ 2. A table of `steps` has a row

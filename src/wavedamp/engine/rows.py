@@ -28,7 +28,7 @@ _NO_DECAY_RTOL = 1e-2
 # Rounding leaves this much in H2, and more where light damping makes the peaks sharp.
 _ROUNDING = 1e-14
 # Larger viscosities and smaller distances from an end count as these, to keep squares in range.
-_STIFFEST = 1e60
+_STIFFEST = 1e50
 _NEAREST = 1e-30
 
 

@@ -27,7 +27,7 @@ _EPSILON = 2.3e-16
 def _threatened(
     site: Site,
     found: Floats,
-    dampers: Floats,
+    gamma: Floats,
     record: Floats,
     rtol: float,
     low: float,
@@ -40,10 +40,8 @@ def _threatened(
     """
     base, short, leak, coth = peak_bound(site, found, low, high)
     size, only_short = 0, True
-    for j in range(dampers.shape[1]):
-        alpha, beta = dampers[0, j], dampers[1, j]
-        sharpest = leak * min(beta * coth, 1 + alpha * coth)
-        bound = base + (short if short * alpha <= sharpest else sharpest / alpha)
+    for j in range(gamma.size):
+        bound = base + min(short, leak * min(gamma[j] * coth, 1 + gamma[j] + coth))
         best = math.sqrt(record[HEIGHT, j]) * (1 + rtol)
         record[ERROR, j] = max(bound / math.sqrt(record[HEIGHT, j]) - 1, 0.0)
         if bound > best:
@@ -57,41 +55,41 @@ def _threatened(
 def search(
     site: Site,
     found: Floats,
-    dampers: Floats,
+    gamma: Floats,
     origin: float,
     rtol: float,
     stop: float,
     record: Floats,
 ) -> None:
     """Raise the records to the highest peaks up to `stop`, and bound what the rest could add."""
-    active = np.arange(dampers.shape[1])
+    active = np.arange(gamma.size)
     narrow = max(_NARROW, 2 * site.delta)
-    samples = scan(site, dampers, active, origin, 0.0, narrow, record)
+    samples = scan(site, gamma, active, origin, 0.0, narrow, record)
     # The short side's first resonance may tower over all before it, which then need no scan.
     resonance = math.pi / min(site.left, site.right)
     if not site.h and resonance > 2 * narrow:
         low, high = resonance - narrow, resonance * (1 + 8 * _EPSILON) + narrow
-        size, _ = _threatened(site, found, dampers, record, rtol, low, high, active)
+        size, _ = _threatened(site, found, gamma, record, rtol, low, high, active)
         if size:
-            scan(site, dampers, active[:size], origin, low, high, record)
+            scan(site, gamma, active[:size], origin, low, high, record)
 
     # The frequency at which a record could have fallen last.
-    reached = np.zeros(dampers.shape[1])
+    reached = np.zeros(gamma.size)
     low, width = narrow, narrow
-    while _threatened(site, found, dampers, record, rtol, low, _ALL_THAT_IS_LEFT, active)[0]:
+    while _threatened(site, found, gamma, record, rtol, low, _ALL_THAT_IS_LEFT, active)[0]:
         if samples > _MOST_SAMPLES or low > stop:
             break
         samples += _TEST_COST
         least = max(narrow, 64 * _EPSILON * low)
         width = max(width, least)
-        size, only_short = _threatened(site, found, dampers, record, rtol, low, low + width, active)
+        size, only_short = _threatened(site, found, gamma, record, rtol, low, low + width, active)
         if not size:
             low, width = low + width, 2 * width
         elif width > (least if only_short else max(least, _ONWARD * low)):
             width /= 2
         else:
             width = min(width, max(stop - low, 0.0) + least, _MOST_SAMPLES / 1000)
-            samples += scan(site, dampers, active[:size], origin, low, low + width, record)
+            samples += scan(site, gamma, active[:size], origin, low, low + width, record)
             low, width = low + max(width, least), width if only_short else 2 * width
             for j in active[:size]:
                 reached[j] = low

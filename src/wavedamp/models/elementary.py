@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from wavedamp.checks import Floats
-from wavedamp.jit import inlined
+from wavedamp.jit import fused, inlined
 
 # So many frequencies at a time keep a kernel's rows in the first-level cache.
 BLOCK = 64
@@ -45,7 +45,27 @@ def put(work: Floats, row: int, i: int, value: complex) -> None:
 @inlined
 def square(value: complex) -> float:
     """|value|²."""
-    return value.real * value.real + value.imag * value.imag
+    return fused(value.real, value.real, value.imag * value.imag)
+
+
+@inlined
+def mad(a: complex, b: complex, c: complex) -> complex:
+    """a b + c, in four instructions."""
+    real = fused(a.real, b.real, fused(-a.imag, b.imag, c.real))
+    return complex(real, fused(a.real, b.imag, fused(a.imag, b.real, c.imag)))
+
+
+@inlined
+def mul(a: complex, b: complex) -> complex:
+    """a b, in four instructions and not six."""
+    real = fused(a.real, b.real, -a.imag * b.imag)
+    return complex(real, fused(a.real, b.imag, a.imag * b.real))
+
+
+@inlined
+def dot(a: complex, b: complex, c: complex, d: complex) -> complex:
+    """a b + c d."""
+    return mad(a, b, mul(c, d))
 
 
 @inlined
@@ -71,7 +91,7 @@ def decay(x: float) -> tuple[float, float]:
     rest = (clipped - k * _LN2_HIGH) - k * _LN2_LOW
     series = 0.0
     for n in range(_EXP.size):
-        series = series * rest + _EXP[n]
+        series = fused(series, rest, _EXP[n])
     power = np.int64((np.int64(np.int32(k)) + 1023) << 52).view(np.float64)
     change = power * (series * rest)
     return (power + change) if x > _UNDERFLOW else 0.0, change + (power - 1.0)
@@ -84,7 +104,7 @@ def turn(angle: float) -> tuple[float, float]:
     rest = (halves - np.rint(halves)) * math.pi
     sine = cosine = 0.0
     for n in range(_SIN.size):
-        sine = sine * (rest * rest) + _SIN[n]
+        sine = fused(sine, rest * rest, _SIN[n])
     for n in range(_COS.size):
-        cosine = cosine * (rest * rest) + _COS[n]
+        cosine = fused(cosine, rest * rest, _COS[n])
     return sine * rest, cosine

@@ -27,7 +27,19 @@ import numpy as np
 
 from wavedamp.checks import Complexes, Floats
 from wavedamp.jit import helper, inlined, kernel
-from wavedamp.models.elementary import BLOCK, decay, get, inverse, put, root, square, turn
+from wavedamp.models.elementary import (
+    BLOCK,
+    decay,
+    dot,
+    get,
+    inverse,
+    mad,
+    mul,
+    put,
+    root,
+    square,
+    turn,
+)
 
 # The columns of an element: its width, the load's mean and slope, the output's density, and the
 # point weights of load and output at its start.
@@ -117,37 +129,37 @@ def _cross(work: Floats, size: int, w: float, b: float, slope: float, c: float, 
         sh = -0.5 * change * (1 + shrink)
         sine, cosine = turn(u.imag)
         cosh = complex((1 - sh) * cosine, sh * sine)
-        sinh = complex(sh * cosine, (1 - sh) * sine) * get(work, _OVER_ZETA, i)
-        stiff = get(work, _ZETA2, i) * sinh
+        sinh = mul(complex(sh * cosine, (1 - sh) * sine), get(work, _OVER_ZETA, i))
+        stiff = mul(get(work, _ZETA2, i), sinh)
         # The integrals over the element of the even free solution, and of ξ times the odd one.
-        even = 2 * get(work, _C2, i) * sinh
-        bend = 0j
+        even = 2 * mul(get(work, _C2, i), sinh)
+        bend, u2 = 0j, mul(u, u)
         for n in range(_BEND.size):
-            bend = bend * (u * u) + _BEND[n]
-        near = (0.25 * w * w * w * shrink) * get(work, _CUBIC, i) * bend + w * cosh * get(
-            work, _LINEAR, i
-        )
-        odd = near if square(u) < 0.25 else (w * cosh - 2 * sinh) * get(work, _OVER_Z2, i)
+            bend = mad(bend, u2, complex(_BEND[n], 0.0))
+        cube = 0.25 * w * w * w * shrink
+        near = dot(get(work, _CUBIC, i), cube * bend, get(work, _LINEAR, i), w * cosh)
+        far = mul(w * cosh - 2 * sinh, get(work, _OVER_Z2, i))
+        odd = near if square(u) < 0.25 else far
 
         phi, psi = get(work, _PHI, i), get(work, _PSI, i)
-        mid_phi, mid_psi = phi * cosh + psi * sinh, psi * cosh + phi * stiff
-        put(work, _PHI, i, mid_phi * cosh + mid_psi * sinh)
-        put(work, _PSI, i, mid_psi * cosh + mid_phi * stiff)
+        mid_phi, mid_psi = dot(phi, cosh, psi, sinh), dot(psi, cosh, phi, stiff)
+        put(work, _PHI, i, dot(mid_phi, cosh, mid_psi, sinh))
+        put(work, _PSI, i, dot(mid_psi, cosh, mid_phi, stiff))
         mb, mc = get(work, _MB, i), get(work, _MC, i)
-        moment, tilt = even * mid_phi, slope * odd
-        put(work, _MB, i, mb * (shrink * shrink) + b * moment + tilt * mid_psi)
+        moment, tilt = mul(even, mid_phi), slope * odd
+        put(work, _MB, i, mad(tilt, mid_psi, mb * (shrink * shrink) + b * moment))
         put(work, _MC, i, mc * (shrink * shrink) + c * moment)
 
         y, dy = get(work, _Y, i), get(work, _DY, i)
         # Half a step, the sources that the earlier moments make, and the other half.
-        mid_y = y * cosh + dy * sinh - mc * tilt
-        mid_dy = dy * cosh + y * stiff + (b * mc + c * mb) * even
-        y, dy = mid_y * cosh + mid_dy * sinh, mid_dy * cosh + mid_y * stiff
+        mid_y = mad(-mc, tilt, dot(y, cosh, dy, sinh))
+        mid_dy = mad(b * mc + c * mb, even, dot(dy, cosh, y, stiff))
+        y, dy = dot(mid_y, cosh, mid_dy, sinh), dot(mid_dy, cosh, mid_y, stiff)
         # The element's own load, seen by its own share of the output.
         inner, outer = (b * c) * (odd - (0.5 * h * h) * sinh), (0.5 * w * b * c) * even
-        skew = (0.5 * c) * tilt * even
-        put(work, _Y, i, y + (mid_phi + psi * sinh) * inner + phi * (outer * sinh - skew))
-        put(work, _DY, i, dy + psi * (cosh * inner + skew) + outer * (mid_phi + phi * cosh))
+        skew = (0.5 * c) * mul(tilt, even)
+        put(work, _Y, i, y + dot(mad(psi, sinh, mid_phi), inner, phi, mad(outer, sinh, -skew)))
+        put(work, _DY, i, dy + dot(psi, mad(cosh, inner, skew), outer, mad(phi, cosh, mid_phi)))
 
 
 @helper
@@ -185,14 +197,13 @@ def solve_block(
         phi_l, phi_r = get(work, _PHI + _OTHER_SIDE, i), get(work, _PHI, i)
         psi_l, psi_r = get(work, _PSI + _OTHER_SIDE, i), get(work, _PSI, i)
         y_l, y_r = get(work, _Y + _OTHER_SIDE, i), get(work, _Y, i)
-        a = y_l * psi_r + get(work, _DY + _OTHER_SIDE, i) * phi_r
-        a += y_r * psi_l + get(work, _DY, i) * phi_l
-        a += get(work, _MB + _OTHER_SIDE, i) * get(work, _MC, i)
-        a += get(work, _MB, i) * get(work, _MC + _OTHER_SIDE, i)
-        put(work, A, i, a)
-        put(work, B, i, y_l * phi_r + y_r * phi_l)
-        put(work, W, i, phi_l * psi_r + psi_l * phi_r)
-        put(work, E, i, phi_l * phi_r)
+        a = dot(y_l, psi_r, get(work, _DY + _OTHER_SIDE, i), phi_r)
+        a += dot(y_r, psi_l, get(work, _DY, i), phi_l)
+        a = mad(get(work, _MB + _OTHER_SIDE, i), get(work, _MC, i), a)
+        put(work, A, i, mad(get(work, _MB, i), get(work, _MC + _OTHER_SIDE, i), a))
+        put(work, B, i, dot(y_l, phi_r, y_r, phi_l))
+        put(work, W, i, dot(phi_l, psi_r, psi_l, phi_r))
+        put(work, E, i, mul(phi_l, phi_r))
 
 
 @kernel

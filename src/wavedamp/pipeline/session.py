@@ -68,7 +68,7 @@ def conclude(config: Config) -> None:
             attributes = read_attributes(path)
             if attributes["note"]:
                 _say(f"{path}: {attributes['note']}")
-            if missed := attributes["inaccurate_points"]:
+            if missed := int(attributes["inaccurate_points"]):
                 _say(
                     f"Warning: {path}: the accuracy asked for was not reached at {missed} "
                     f"point{'s' * (missed != 1)}; h2_error and hinf_error give the estimates."
@@ -105,9 +105,15 @@ def _schedule_stale(workflow: Any, config: Config) -> None:
             stale += plan.steps(study)["figures"].outputs
         else:
             stale += plan.stale_sweep(study)
-    if (settings := workflow.dag_settings) is not None:
-        settings.forcerun = {*settings.forcerun, *(str(path) for path in stale if path.exists())}
-        settings.force_incomplete = True
+    # Snakemake makes its plan only after it has read the Snakefile, and has no hook for it.
+    prepare = workflow._prepare_dag
+
+    def prepare_and_force(*args: Any, **kwargs: Any) -> None:
+        workflow.dag_settings.force_incomplete = True
+        prepare(*args, **kwargs)
+        workflow.dag.forcefiles.update(str(path) for path in stale if path.exists())
+
+    workflow._prepare_dag = prepare_and_force
 
 
 def _say(message: str) -> None:
