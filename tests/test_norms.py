@@ -78,7 +78,8 @@ def test_light_damping_against_brute_force(damping, p, g):
 
 
 @pytest.mark.parametrize(
-    ("damping", "p", "g"), [(0.0429, 1 / 160, 316), (0.0211, 1 / 112, 316), (80, 1 / 20_000, 30)]
+    ("damping", "p", "g"),
+    [(0.0429, 1 / 160, 316), (0.0211, 1 / 112, 316), (80, 1 / 20_000, 30), (12.8, 1.12e-8, 1000)],
 )
 def test_the_estimate_covers_resonances_beyond_the_cut(damping, p, g):
     string = wd.String(1, damping, 1)

@@ -25,9 +25,13 @@ _TAIL_SHARE = 1.0
 _PARTS = np.linspace(1.0, 2.0, 9)
 # The integral of 1/ω² beyond an octave equals that over it; this allows for the oscillation.
 _STEADY = 1.05
-# What is cut off is taken to be so many times the last octave's parts; in trials it was below this.
-_SWINGS = 3.0
-# About a second of work. A row that needs more stops, and its error says so.
+# What is cut off is estimated from the last octave: so many times the sizes of its parts, for what
+# oscillates, and so many times their sum, for what does not. Set by trials on random strings.
+_SWINGS = 0.7
+_DRIFT = 2.8
+# No steady term falls faster than 1/ω⁴, which is by this factor in each octave.
+_FASTEST_FALL = 8
+# A few seconds of work. A row that needs more stops, and its error says so.
 _MOST_SAMPLES = 12_000_000
 # Where H falls like 1/ω² the tolerance is this at least, also if that is only found out here.
 FAST_DECAY_RTOL = 1e-8
@@ -90,11 +94,11 @@ def _against_rays(
     """‖H‖² = ‖Ha‖² + (1/π) ∫ (|H|² − |Ha|²) dω, whose integrand falls like 1/ω³ and oscillates."""
     value, error = math.pi * ray_energy(site, steps, dampers)
     # What is still to come of ∫|Ha|², and the estimate of the error from cutting off.
-    rest, cut = value.copy(), np.zeros(value.size)
+    rest, (cut, drift) = value.copy(), np.zeros((2, value.size))
     short = min(site.left, site.right)
     active = np.arange(value.size)
     edges, share, samples = np.array([0.0, max(_FIRST_BAND, 2 * site.delta)]), 1.0, 0
-    while active.size and samples < _MOST_SAMPLES / 2:
+    while active.size and samples < _MOST_SAMPLES:
         chosen = dampers[active]
         sums, count = integrate(
             site, steps, chosen, origin, edges, value[active], share, _BAND_SHARE * rtol
@@ -103,16 +107,11 @@ def _against_rays(
         value[active] += sums[VALUE]
         error[active] += sums[ERROR]
         rest[active] -= sums[RAYS]
-        # As much of ∫|Ha|² lies ahead as was in the last octave, unless resonances are yet to come,
-        # such as the short side's. H differs from Ha there by δ/ω, or by its square if the
-        # damper is so stiff that it holds its place.
-        ahead = np.abs(rest[active])
-        hidden = np.maximum(ahead - _STEADY * sums[RAYS], 0.0)
-        yielding = 1 / (1 + chosen * (short * site.delta / 2))
-        offset = site.delta / max(edges[-1], math.pi / short)
-        cut[active] = _SWINGS * sums[SWING] + offset * (
-            math.pi * hidden * yielding + offset * ahead
-        )
+        # Two steady terms of opposite sign can cancel in one octave, but not in two running.
+        steady = np.maximum(np.abs(sums[VALUE]), drift[active] / _FASTEST_FALL)
+        drift[active] = np.abs(sums[VALUE]) * (edges[0] > 0)
+        cut[active] = _SWINGS * sums[SWING] + _DRIFT * steady
+        cut[active] += _unseen(site, chosen, edges[-1], np.abs(rest[active]), sums[RAYS])
         scale = np.abs(value[active])
         share = float((sums[SIZE] / scale).max()) / (4 if edges[0] else 40)
         if edges[-1] > 4 * _FIRST_BAND:
@@ -121,3 +120,17 @@ def _against_rays(
     # The last term is for the rounding of the position in Ha.
     error += cut + np.abs(rest) * min(rays.QUANTUM / short, 1.0)
     return value / math.pi, error / math.pi
+
+
+def _unseen(site: Site, gamma: Floats, omega: float, ahead: Floats, last: Floats) -> Floats:
+    """The error from features beyond ω of which the last octave shows nothing.
+
+    As much of ∫|Ha|² lies `ahead` as was in the `last` octave, unless the short side has yet to
+    act: from ω = 1/γr through the damper, and from π/r by resonance. H differs from Ha there by
+    δ/ω, or by its square if the damper is so stiff that it holds its place.
+    """
+    r = min(site.left, site.right)
+    hidden = np.maximum(ahead - _STEADY * last, 0.0)
+    onset = np.maximum(omega / math.pi, 1 / (r * (1 + gamma)))
+    first_order = hidden * site.delta / onset / (1 + gamma * (r * site.delta / 2))
+    return np.asarray(first_order + ahead * (site.delta / max(omega, math.pi / r)) ** 2)

@@ -1,6 +1,7 @@
 """What every script in scripts/ shares: its arguments, its studies, and how it ends."""
 
 import argparse
+import gc
 import os
 import signal
 import sys
@@ -44,6 +45,9 @@ def job() -> Iterator[Job]:
     rule = Path(sys.argv[0]).stem
     # Python would wait for a compiled kernel to return, and then print a traceback.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # A job is short. Searching the libraries' objects for cycles would take a tenth of its time.
+    gc.freeze()
+    gc.set_threshold(100_000)
     try:
         settings = snapshot.read_snapshot(Path(os.environ[snapshot.VARIABLE]))["studies"]
         names = settings if arguments.study is None else [arguments.study]
@@ -52,5 +56,6 @@ def job() -> Iterator[Job]:
         yield Job(studies, arguments.chunk, arguments.threads)
         if step is not None:
             step.sign()
+        gc.freeze()
     except (ValueError, OSError) as error:
         sys.exit(f"wavedamp: {rule}: {error}")
