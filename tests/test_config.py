@@ -87,6 +87,7 @@ def test_a_range_without_a_node_sweeps_the_string_alone(tmp_path):
         (changed("[0, 1, 10, .inf]", "[0,5, 1,5]"), "mine.g .*decimal comma"),
         (changed("[0, 1, 10, .inf]", "0,5"), "mine.g: .*decimal comma"),
         (changed("    forcing", "\tforcing"), "line 4.*tab"),
+        (changed("forcing: ", "forcing:\N{NO-BREAK SPACE}"), "line 4.*no-break space"),
         ("", "empty"),
         (changed("0.001", ".nan"), "string.damping: NaN"),
         (changed("length: 10", "length: -10"), "string.length: must be above 0"),

@@ -32,7 +32,7 @@ def test_init_and_run_from_a_new_environment(source, tmp_path):
         )
     assert len(list(folder.glob("results/figures/*.png"))) == 16
     page = (folder / "results/report.html").read_text()
-    assert page.count("<td>yes") == 24
+    assert page.count("<td>yes") == 22
     assert "<td>no" not in page
 
 

@@ -71,6 +71,18 @@ def test_fixed_values_and_bounds():
     assert wd.optimize(PAPER, "uniform", "h2", p=4.38984).g == pytest.approx(9.5876, abs=2e-4)
 
 
+def test_the_tolerance_ends_at_a_narrow_ridge():
+    # At ℓ/3 the third mode is undamped, and just higher than 1.05 times the optimum.
+    best = wd.optimize(wd.Cable(220, 7115e3, 85, 1e-3), "uniform", "hinf", p=11, g=(1e4, 3e6))
+    assert 73 < best.p_range[1] < 220 / 3
+
+
+def test_a_level_profile_has_one_minimum():
+    best = wd.optimize(PAPER, "uniform", "h2", g=0)
+    assert len({round(min(m.p, 10 - m.p), 6) for m in best.minima}) == 1
+    assert "better than none" in best.notes[-1]
+
+
 def test_a_chain_is_searched_at_its_nodes():
     best = wd.optimize(PAPER.discretize(40), "boundary", "h2", p=(0.1, 10), g=(0.1, 100))
     assert (best.p, best.g, best.on_bound) == (0.25, 100, ("p_min", "g_max"))

@@ -45,7 +45,8 @@ def _cache_folder() -> str:
     digest = hashlib.sha256(binding.get_host_cpu_name().encode())
     digest.update(numba.__version__.encode())
     for path in sorted(Path(__file__).parent.rglob("*.py")):
-        if b"wavedamp.jit" in (source := path.read_bytes()):
+        # The kernels, and the tuples that they take.
+        if b"wavedamp.jit" in (source := path.read_bytes()) or b"NamedTuple" in source:
             digest.update(source)
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return os.path.join(numba.config.CACHE_DIR or home, "wavedamp", digest.hexdigest()[:16])

@@ -117,8 +117,9 @@ def _against_rays(
         if edges[-1] > 4 * _FIRST_BAND:
             active = active[cut[active] > _TAIL_SHARE * rtol * scale]
         edges = edges[-1] * _PARTS
-    # The last term is for the rounding of the position in Ha.
-    error += cut + np.abs(rest) * min(rays.QUANTUM / short, 1.0)
+    # Ha has the position rounded, which matters as far as the damper acts at all.
+    acting = np.minimum(dampers * (short * edges[0] * (1 + 1 / site.delta)), 1.0)
+    error += cut + np.abs(rest) * acting * min(rays.QUANTUM / short, 1.0)
     return value / math.pi, error / math.pi
 
 

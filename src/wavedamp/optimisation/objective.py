@@ -22,23 +22,27 @@ ROUGH_RTOL = 3e-5
 class Objective:
     """A cost to minimise, `rough` for ranking and `exact` for answers.
 
-    `smooth` says that it has no corners in g, so that a parabola finds its minimum.
+    `smooth` says that it has no corners in g, so that a parabola finds its minimum. It may
+    have corners in p at the `knots` of the load and the output.
     """
 
     model: Model
     rough: Row
     exact: Row
     smooth: bool
+    knots: tuple[float, ...] = ()
 
     @classmethod
     def of_norm(cls, problem: Problem, norm: str) -> Objective:
         def row(source: Problem) -> Row:
             return lambda p, g: np.asarray(getattr(source, norm)(p, g)[0])
 
-        if norm == "hinf":
-            return cls(problem.model, row(problem), row(problem), smooth=False)
-        rough = replace(problem, rtol=max(ROUGH_RTOL, problem.h2_rtol))
-        return cls(problem.model, row(rough), row(problem), smooth=True)
+        smooth = norm == "h2"
+        rough = replace(problem, rtol=max(ROUGH_RTOL, problem.h2_rtol)) if smooth else problem
+        knots = {
+            x for shape in (*problem.forcing.inputs, problem.output.shape) for x in shape.knots
+        }
+        return cls(problem.model, row(rough), row(problem), smooth, tuple(knots))
 
     @classmethod
     def of_damping(cls, string: String, modes: int) -> Objective:

@@ -14,7 +14,7 @@ import numpy as np
 
 from wavedamp.checks import Floats
 from wavedamp.models.chain import Chain, Model
-from wavedamp.optimisation.objective import Objective
+from wavedamp.optimisation.objective import ROUGH_RTOL, Objective
 from wavedamp.optimisation.viscosity import LEVEL, Damper, Range, best_at, valleys
 
 Profile = Callable[[float], Damper]
@@ -37,9 +37,9 @@ _NOISE = 2e-8
 _SNAP = 1e-5
 
 
-def positions(model: Model, bounds: Range) -> Floats:
+def positions(objective: Objective, bounds: Range) -> Floats:
     """The positions to try first; on a chain, its nodes."""
-    low, high = bounds
+    model, (low, high) = objective.model, bounds
     if isinstance(model, Chain):
         return model.nodes_within(low, high)
     if low == high:
@@ -52,6 +52,10 @@ def positions(model: Model, bounds: Range) -> Floats:
         length * m / n for n in range(2, largest + 1) for m in range(1, n) if math.gcd(m, n) == 1
     ]
     special = np.array([*fractions, *(length * _NEAR_END), *(length * (1 - _NEAR_END))])
+    knots = np.array(objective.knots)
+    special = np.append(
+        knots, special[np.all(np.abs(special[:, None] - knots) > _KINK * length / 2, axis=1)]
+    )
     special = np.sort([low, high, *special[(special > low) & (special < high)]])
     # A neighbour that is too close would hide the slope in the noise.
     gaps = np.abs(even[:, None] - special).min(axis=1)
@@ -66,7 +70,7 @@ def fraction(model: Model, p: float) -> Fraction | None:
 
 def survey(objective: Objective, p: Range, g: Range) -> list[Damper]:
     """Roughly the best damper at each of the positions to try."""
-    return [best_at(objective, float(x), g, exact=False) for x in positions(objective.model, p)]
+    return [best_at(objective, float(x), g, exact=False) for x in positions(objective, p)]
 
 
 def best_dampers(objective: Objective, p: Range, g: Range, listed: int) -> list[Damper]:
@@ -83,7 +87,10 @@ def minima(
     profile = cache(profile)
     places, values = [damper.p for damper in tried], np.array([damper.value for damper in tried])
     found: dict[int, Damper] = {}
-    for i in valleys(values)[: listed + LISTED]:
+    lowest = valleys(values)
+    # Where the profile is level, the noise of the rough values makes valleys of its own.
+    distinct = [i for i in lowest[1:] if _depth(values, i) > ROUGH_RTOL / 10 * abs(values[i])]
+    for i in (lowest[:1] + distinct)[: listed + LISTED]:
         if len(found) >= listed and values[i] - values.min() > _RIVAL * abs(values.min()):
             break
         # The rough values of close positions may be in the wrong order.
@@ -98,6 +105,13 @@ def minima(
             around = places[max(i - 1, 0) : i + 2]
             found[i] = _refine(model, profile, places[i], (around[0], around[-1]), smooth)
     return sorted(found.values())[:listed]
+
+
+def _depth(values: Floats, i: int) -> float:
+    """How far one must climb from a valley to reach lower ground."""
+    sides = (values[i::-1], values[i:])
+    ways = [side[: lower[0]] for side in sides if (lower := np.flatnonzero(side < values[i])).size]
+    return float(min((way.max() for way in ways), default=math.inf) - values[i])
 
 
 def _is_lower(damper: Damper, other: Damper) -> bool:

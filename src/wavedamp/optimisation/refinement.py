@@ -16,7 +16,7 @@ from wavedamp.optimisation.viscosity import Damper, Range
 
 NORMS = ("h2", "hinf")
 # A chain's optimum is an artefact if the string is this much worse at the same damper.
-ARTEFACT = 0.2
+ARTEFACT = 0.1
 # Below this a difference is rounding, and has no order.
 _EXACT = 1e-11
 

@@ -53,7 +53,7 @@ def _nearest(objective: Objective, level: float) -> tuple[float | None, float | 
     if objective.exact(0.0, np.zeros(1))[0] <= level:
         return 0.0, 0.0
     failing = 0.0
-    for place in positions(objective.model, (0.0, objective.model.length / 2))[1:]:
+    for place in positions(objective, (0.0, objective.model.length / 2))[1:]:
         meeting = best_at(objective, float(place), _ANY, exact=True)
         if meeting.value <= level:
             while meeting.p - failing > _RTOL * meeting.p:

@@ -4,14 +4,13 @@ import math
 
 import numpy as np
 
+from wavedamp.checks import Floats
 from wavedamp.models.chain import Chain
 from wavedamp.optimisation.objective import Objective
+from wavedamp.optimisation.position import positions
 from wavedamp.optimisation.viscosity import Damper, Range, grid, range_below
 
-# Shares of the length: the first step outwards, and the longest, which must not pass over a ridge.
-_FIRST_STEP = 1e-5
-_LONGEST_STEP = 1 / 300
-_HALVINGS = 14
+_HALVINGS = 16
 _RTOL = 1e-5
 
 
@@ -28,26 +27,17 @@ def position_range(objective: Objective, best: Damper, level: float) -> Range:
     def good(p: float) -> bool:
         return bool(objective.rough(p, g)[0] <= level)
 
-    def edge(end: float) -> float:
-        here, step = best.p, math.copysign(_FIRST_STEP * model.length, end - best.p)
-        if isinstance(model, Chain):
-            nodes = model.nodes_within(*sorted((here, end)))
-            for node in nodes if end > here else nodes[::-1]:
-                if not good(node):
-                    break
-                here = float(node)
-            return here
-        while here != end:
-            there = here + step if abs(step) < abs(end - here) else end
+    def edge(outwards: Floats) -> float:
+        here = best.p
+        for there in map(float, outwards):
             if not good(there):
-                for _ in range(_HALVINGS):
+                for _ in range(0 if isinstance(model, Chain) else _HALVINGS):
                     middle = (here + there) / 2
                     here, there = (middle, there) if good(middle) else (here, middle)
                 break
-            here, step = (
-                there,
-                math.copysign(min(2 * abs(step), _LONGEST_STEP * model.length), step),
-            )
+            here = there
         return here
 
-    return edge(0.0), edge(model.length)
+    # These include the nodes of the low modes, where a ridge can be narrower than any even step.
+    places = positions(objective, (0.0, model.length))
+    return edge(places[places < best.p][::-1]), edge(places[places > best.p])

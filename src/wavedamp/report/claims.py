@@ -27,7 +27,11 @@ def claims(
 
     def compare(claim: str, stated: float, found: float, rtol: float) -> None:
         off = abs(found / stated - 1)
-        verdict = f"yes, within {rtol:g}" if off <= rtol else f"no, off by {off:.1e}"
+        verdict = (
+            (f"yes, within {100 * rtol:g}%" if rtol >= _QUADRATURE else "yes")
+            if off <= rtol
+            else f"no, off by {off:.1e}"
+        )
         rows.append([claim, digits(stated, 9), digits(found, 9), verdict])
 
     def confirm(claim: str, found: str, holds: bool) -> None:
@@ -50,9 +54,10 @@ def claims(
         confirm("H2 has several local minima", f"{len(fractions)} listed", len(fractions) > 1)
         found = ", ".join(f or "other" for f in fractions[:5]) + ", …"
         confirm("They lie at whole fractions of ℓ", found, len(whole) == len(fractions))
-    near, far = np.interp([1, 4], best.p, best.g_h2)
-    found = f"{digits(near)} at p = 1, {digits(far)} at p = 4"
-    confirm("The best g is larger near the end", found, near > far)
+    near, between, far = np.interp([0.1, 1, 4], best.p, best.g_h2)
+    found = f"{digits(near, 3)}, {digits(between, 3)}, {digits(far, 3)} at p = 0.1, 1, 4"
+    verdict = "yes" if near > between > far else "only close to it" if near > far else "no"
+    rows.append(["The best g grows towards the end", "stated", found, verdict])
     found = f"at {len(hinf['region'])} positions"
     confirm("H∞ is least over a region", found, len(hinf["region"]) > 1)
     compare("Static response H(0)", paper.STATIC[name], hinf["floor"], _EXACT)

@@ -119,6 +119,10 @@ def _without_json_tabs(text: str) -> str:
 def _syntax_message(error: yaml.MarkedYAMLError, text: str) -> str:
     number = error.problem_mark.line if error.problem_mark else 0
     line = "".join(text.splitlines()[number : number + 1])
+    for earlier, content in enumerate(text.splitlines()[:number]):
+        # YAML takes this for a letter, and stumbles only at a later line.
+        if "\N{NO-BREAK SPACE}" in content.partition("#")[0]:
+            number, line = earlier, content
     if "\t" in line.partition("#")[0]:
         cause = "a tab; YAML allows only spaces"
     elif "\N{NO-BREAK SPACE}" in line:

@@ -1,0 +1,16 @@
+import re
+
+from wavedamp.study.packaged import PACKAGE
+
+LAYERS = """version checks jit threads models engine modal motion optimisation study figures report
+pipeline cli"""
+
+
+def test_imports_run_one_way():
+    rank = {name: index for index, name in enumerate(LAYERS.split())}
+    for path in PACKAGE.rglob("[!_]*.py"):
+        own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        for other in re.findall(
+            r"^\s*from wavedamp\.(\w+)", path.read_text(encoding="utf-8"), re.M
+        ):
+            assert rank[other] <= rank[own], f"{path.name} in {own} imports {other}"
