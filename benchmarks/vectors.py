@@ -12,7 +12,7 @@ _PACKED = re.compile(
 
 
 def vectorised():
-    """A row for each hot loop. The kernels are compiled afresh, since cached code has no listing."""
+    """A row for each hot loop. They are compiled afresh, since cached code has no listing."""
     for kernel in (bands.integrate, peaks.scan, search.search):
         kernel._cache.disable()
     wd.norms(wd.String(1, 1, 1), "boundary", [0.3], [1])

@@ -4,8 +4,12 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from runs import TINY, assert_same_values, start, wait_for
+from runs import MERGED, SNAKEMAKE, TINY, assert_same_values, start, wait_for, wavedamp
 from slurm import cluster
+
+from wavedamp.study.packaged import PROFILES
+
+QUICK = ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "1"]
 
 
 @pytest.fixture
@@ -30,13 +34,7 @@ def test_a_cluster_gives_the_same_results_and_retries_a_cancelled_chunk(slurm, f
     folder = tmp_path / "étude two"
     folder.mkdir()
     (folder / "config.yaml").write_text(TINY + "slurm: {partition: chosen}\n")
-    quick = [
-        "--slurm-init-seconds-before-status-checks",
-        "2",
-        "--seconds-between-status-checks",
-        "1",
-    ]
-    run = start(folder, "--profile", "slurm", *quick, env=slurm)
+    run = start(folder, "--profile", "slurm", *QUICK, env=slurm)
     try:
         cancelled = wait_for(lambda: run.poll() is not None or chunk_jobs())
         assert run.poll() is None, (folder / "run.log").read_text()
@@ -55,3 +53,11 @@ def test_a_cluster_gives_the_same_results_and_retries_a_cancelled_chunk(slurm, f
     assert int(again[3].rstrip("M")) == 2 * int(first[3].rstrip("M"))
     assert int(again[4].split(":")[0]) == 2 * int(first[4].split(":")[0])
     assert not [line for line in ask("squeue", "-h", "--states=all", "-o", "%k") if "merge" in line]
+
+
+def test_plain_snakemake_takes_the_profiles_folder(slurm, finished, tmp_path):
+    (tmp_path / "config.yaml").write_text(TINY)
+    options = [MERGED[0], "--profile", PROFILES / "slurm", *QUICK]
+    text = wavedamp(tmp_path, *options, command=SNAKEMAKE, env=slurm)
+    assert text.count("submitted with SLURM jobid") == 3
+    assert_same_values(tmp_path, finished)

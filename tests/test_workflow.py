@@ -84,7 +84,8 @@ def test_a_figure_setting_recomputes_no_norm(copy):
 
 def test_another_study_leaves_this_one_alone(copy):
     before = stamps(copy)
-    other = "  other: {string: {length: 1, damping: 1, stiffness: 1}, forcing: uniform, p: 0.3, g: [2, inf]}\n"
+    string = "{length: 1, damping: 1, stiffness: 1}"
+    other = f"  other: {{string: {string}, forcing: uniform, p: 0.3, g: [2, inf]}}\n"
     (copy / "config.yaml").write_text(TINY + other)
     wavedamp(copy, "run")
     assert not [name for name in rewritten(copy, before) if "small" in name]
@@ -166,6 +167,7 @@ def test_a_named_config_replaces_the_papers(tmp_path):
 
 
 def test_the_pipeline_counts_inaccurate_points(tmp_path):
-    study = "{string: {length: 1, damping: 1e-3, stiffness: 1}, forcing: boundary, p: 1e-12, g: [0, inf]}"
+    string = "{length: 1, damping: 1e-3, stiffness: 1}"
+    study = f"{{string: {string}, forcing: boundary, p: 1e-12, g: [0, inf]}}"
     (tmp_path / "config.yaml").write_text(f"studies:\n  small: {study}")
     assert "not reached at 1 point;" in wavedamp(tmp_path, "run", MERGED[0])

@@ -43,7 +43,7 @@ class _OptionalCache(FunctionCache):  # type: ignore[misc]
 @cache
 def _cache_folder() -> str:
     digest = hashlib.sha256(binding.get_host_cpu_name().encode())
-    digest.update(numba.__version__.encode())
+    digest.update(f"{binding.get_host_cpu_features().flatten()} {numba.__version__}".encode())
     for path in sorted(Path(__file__).parent.rglob("*.py")):
         # The kernels, and the tuples that they take.
         if b"wavedamp.jit" in (source := path.read_bytes()) or b"NamedTuple" in source:

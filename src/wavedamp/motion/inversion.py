@@ -42,7 +42,7 @@ class Inversion:
         self.s: Complexes = (_DAMPED + 1j * math.tau * np.arange(count)) / self._period
         x = (self.s * resolution) ** 2 / 2
         # Every input carries this factor, which is the filter's exponential.
-        self.impulse: Complexes = np.exp(x, dtype=complex)
+        self.impulse: Complexes = np.asarray(np.exp(x), complex)
         fine = 1 - x + x**2 / 2 - x**3 / 6
         coarse = np.exp(3 * x) * (1 - 4 * x + 8 * x**2 - 32 / 3 * x**3)
         self._filters = np.array([fine, fine - coarse])
