@@ -87,6 +87,7 @@ def test_a_chain_is_searched_at_its_nodes():
     best = wd.optimize(PAPER.discretize(40), "boundary", "h2", p=(0.1, 10), g=(0.1, 100))
     assert (best.p, best.g, best.on_bound) == (0.25, 100, ("p_min", "g_max"))
     assert best.value == pytest.approx(0.07822890054609964, rel=1e-9)
+    assert (best.artefact, best.string_value) == (True, pytest.approx(0.26046, abs=1e-5))
 
 
 def test_modal_damping_near_the_anchorage():

@@ -34,6 +34,15 @@ def test_displacement_is_the_printed_formula(forcing, p, g):
             assert abs(wd.displacement(PAPER, forcing, x, s, p, g) - value) <= error + 1e-300, s
 
 
+@pytest.mark.parametrize("forcing", PRESETS)
+@pytest.mark.parametrize("damping", [0, 0.08])
+def test_a_matched_damper_far_into_the_left_half_plane(forcing, damping):
+    string = wd.String(10, damping, 1)
+    for s in [-1, -10, -15 + 1j, *([-1e3 + 5j, -1e6, -1e5 + 1e6j] if damping else [])]:
+        value, error = allowed(lambda s: printed(string, forcing, s, 3, 2), s)
+        assert abs(wd.transfer(string, forcing, s, 3, 2) - value) <= error, s
+
+
 def test_limits_of_the_lemmas():
     string = wd.String(7, 0.3, 2.5)
     s, p = 0.4 + 1.3j, 2.0

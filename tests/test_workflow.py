@@ -38,6 +38,7 @@ def test_the_results_are_the_librarys(finished):
     assert optimum["h2"]["value"] <= xr.load_dataset(finished / MERGED[0]).h2.min()
     assert optimum["format_version"] == 1
     assert optimum["discrete"]["h2"]["artefact"]
+    assert "is an artefact" in (finished / "run.log").read_text()
     assert f"The results are in {finished / 'results'}" in (finished / "run.log").read_text()
 
 

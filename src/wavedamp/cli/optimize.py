@@ -30,14 +30,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from wavedamp.engine.rows import Problem
     from wavedamp.figures.notation import NORMS, Notation
-    from wavedamp.models.chain import Chain
     from wavedamp.models.labels import provenance
     from wavedamp.optimisation.optimum import optimize
-    from wavedamp.optimisation.refinement import verdict
-    from wavedamp.optimisation.viscosity import Damper
-    from wavedamp.report import chain, optimum
+    from wavedamp.report import optimum
     from wavedamp.study.storage import to_json
 
     model, forcing, output = read_problem(arguments)
@@ -53,9 +49,6 @@ def run(arguments: argparse.Namespace) -> int:
             count = modes if criterion == "damping" or arguments.criterion else None
             best = optimize(model, forcing, criterion, p, g, output=output, modes=count, rtol=rtol)
             answers[criterion] = best.to_dict()
-            if isinstance(model, Chain):
-                string = Problem.of(model.string, forcing, output, rtol)
-                answers[criterion] |= verdict(string, criterion, Damper(best.value, best.p, best.g))
     notation = Notation.of_problem(model, forcing, output)
     if arguments.json:
         print(to_json({**answers, "problem": provenance(model, forcing, output)}))
@@ -65,7 +58,5 @@ def run(arguments: argparse.Namespace) -> int:
         for answer in answers.values()
         for block in optimum.paragraphs(answer, notation) + optimum.tables(answer, notation)
     ]
-    if isinstance(model, Chain):
-        blocks += chain.artefacts({"discrete": answers}, notation)
     print_blocks(blocks)
     return 0

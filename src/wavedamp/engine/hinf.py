@@ -60,7 +60,7 @@ def _static(system: System, place: float, dampers: Floats) -> Floats:
     """|H(0)|², which only a rigid damper changes."""
     free = held = 0.0
     for index in range(0 if system.velocity else len(system.loads)):
-        a, b, w, e = system.parts(place, np.zeros(1, complex), index)[:, 0].real
+        a, b, w, e, _ = system.parts(place, np.zeros(1, complex), index)[:, 0].real
         free, held = free + (a / w) ** 2, held + (b / e) ** 2
     return np.where(dampers == RIGID, held, free)
 

@@ -22,6 +22,7 @@ from wavedamp.models.string import String
 # With γr above this the poles are those of two separate strings, to rounding; with γr below its
 # inverse, those of the string alone.
 _RIGID = 1e13
+_ROUNDING = 2e-15
 
 
 def poles(string: String, p: Any, g: Any, count: int = 5) -> Complexes:
@@ -61,7 +62,9 @@ def pole_row(string: String, p: float, g: Floats, count: int) -> Complexes:
 
 
 def damping_ratios(s: Complexes) -> Floats:
-    return np.asarray(-s.real / np.abs(s) + 0.0)
+    """−Re s/|s|, and 0 for an undamped mode that rounding has moved off the axis."""
+    ratios = -s.real / np.abs(s)
+    return np.where(ratios > _ROUNDING, ratios, 0.0)
 
 
 def real_poles(string: String, p: Any, g: Any) -> Floats:

@@ -16,6 +16,9 @@ from wavedamp.models.shapes import Shape
 from wavedamp.models.signals import Forcing, Output
 from wavedamp.models.waves import solve
 
+# Where the denominator of H is below this share of its terms, it has lost digits.
+_MATCHED = 0.1
+
 
 class Site(NamedTuple):
     """All that the kernels need to evaluate a system with its damper at one position.
@@ -104,7 +107,7 @@ class System:
         return Site(delta, self.h, left, right, self.velocity, elements, split, self._ends)
 
     def parts(self, place: float, s: Complexes, index: int = 0) -> Complexes:
-        """A, B, W and E of `wavedamp.models.waves` for one input, at the scaled `s`."""
+        """A, B, W, E and F of `wavedamp.models.waves` for one input, at the scaled `s`."""
         site = self.site(place)
         return solve(s, site.delta, site.h, site.elements[index], site.split, site.ends[index])
 
@@ -120,7 +123,26 @@ class System:
         )
         columns = []
         for index in range(len(self.loads)):
-            a, b, w, e = self.parts(place, s, index)
-            with np.errstate(divide="ignore", invalid="ignore"):
-                columns.append((free * a + drag * b) / (free * w + drag * e))
+            a, b, w, e, f = self.parts(place, s, index)
+            with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+                bottom = free * w + drag * e
+                column = (free * a + drag * b) / bottom
+                matched = (np.abs(bottom) < _MATCHED * np.abs(free * w)) & (s.real < 0)
+                if not self.h and matched.any():
+                    stiffness = _matched_stiffness(self.site(place), s[matched], gamma[matched])
+                    exact = (b / e)[matched] + f[matched] / stiffness
+                    column[matched] = np.where(np.isnan(stiffness), column[matched], exact)
+            columns.append(column)
         return np.asarray(np.stack(columns, axis=-1) * (s[:, None] if self.velocity else 1))
+
+
+def _matched_stiffness(site: Site, s: Complexes, gamma: Floats) -> Complexes:
+    """W/E + γs = z (coth zp + coth z(1 − p)) + γs; NaN where this form is no better.
+
+    Far into the left half-plane z ≈ −s, so a damper that matches the waves, γ = 2, nearly cancels
+    the string. Here that difference is taken by hand.
+    """
+    z = np.sqrt(s * (s + site.delta))
+    rest = sum(np.exp(-2 * z * x) / -np.expm1(-2 * z * x) for x in (site.left, site.right))
+    stiffness = 2 * site.delta * s / (z - s) + (gamma - 2) * s + 2 * z * rest
+    return np.where(z.real * min(site.left, site.right) > 1, stiffness, np.nan)

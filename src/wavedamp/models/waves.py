@@ -210,8 +210,12 @@ def solve_block(
 def solve(
     s: Complexes, delta: float, h: float, elements: Floats, split: int, ends: Floats
 ) -> Complexes:
-    """The rows A, B, W and E at each s, up to a common factor in each column."""
-    parts, work = np.empty((4, s.size), np.complex128), np.empty(WORK)
+    """The rows A, B, W, E and F at each s; the first four up to a common factor in each column.
+
+    F is the product of the forces that the load and the output's weight put on a held p, so that
+    H = B/E + F/(W/E + γs).
+    """
+    parts, work = np.empty((5, s.size), np.complex128), np.empty(WORK)
     for start in range(0, s.size, BLOCK):
         size = min(BLOCK, s.size - start)
         for i in range(size):
@@ -220,4 +224,9 @@ def solve(
         for row in range(4):
             for i in range(size):
                 parts[row, start + i] = get(work, A + row, i)
+        for i in range(size):
+            left, right = inverse(get(work, _PHI + _OTHER_SIDE, i)), inverse(get(work, _PHI, i))
+            load = dot(get(work, _MB + _OTHER_SIDE, i), left, get(work, _MB, i), right)
+            weight = dot(get(work, _MC + _OTHER_SIDE, i), left, get(work, _MC, i), right)
+            parts[4, start + i] = load * weight
     return parts

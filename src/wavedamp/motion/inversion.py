@@ -39,10 +39,11 @@ class Inversion:
         self._period = _PERIODS * duration
         count = math.ceil(_BANDWIDTH / resolution * self._period / math.tau)
         self._size = fft.next_fast_len(math.ceil(2 * _OVERSAMPLING * count), real=True)
-        self.s: Complexes = (_DAMPED + 1j * math.tau * np.arange(count)) / self._period
+        omega = math.tau * np.arange(count) / self._period
+        self.s: Complexes = np.asarray(_DAMPED / self._period + 1j * omega, complex)
         x = (self.s * resolution) ** 2 / 2
         # Every input carries this factor, which is the filter's exponential.
-        self.impulse: Complexes = np.asarray(np.exp(x), complex)
+        self.impulse: Complexes = np.exp(x)
         fine = 1 - x + x**2 / 2 - x**3 / 6
         coarse = np.exp(3 * x) * (1 - 4 * x + 8 * x**2 - 32 / 3 * x**3)
         self._filters = np.array([fine, fine - coarse])

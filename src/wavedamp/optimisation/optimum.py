@@ -16,6 +16,7 @@ from wavedamp.models.signals import parse_forcing, parse_output
 from wavedamp.optimisation import floor as floors
 from wavedamp.optimisation.objective import Objective
 from wavedamp.optimisation.position import LISTED, best_dampers, fraction, survey
+from wavedamp.optimisation.refinement import verdict
 from wavedamp.optimisation.result import Minimum, Optimum, Span
 from wavedamp.optimisation.tolerance import position_range, viscosity_range
 from wavedamp.optimisation.viscosity import Damper, Range
@@ -101,6 +102,8 @@ def optimize(
         floor=floor,
         region=tuple(Span(place, *region[place]) for place in sorted(region)),
     )
+    if problem and isinstance(model, Chain):
+        optimum = replace(optimum, **verdict(replace(problem, model=model.string), criterion, best))
     notes = _notes(optimum)
     if problem and optimum.error > getattr(problem, f"{criterion}_rtol"):
         notes += (f"The accuracy asked for was not reached; the estimate is {optimum.error:.1e}.",)
@@ -207,6 +210,11 @@ def _notes(optimum: Optimum) -> tuple[str, ...]:
         notes.append(
             "Only a rigid damper, g = ∞, lowers the static response |H(0)|, as it does here."
         )
-    if optimum.gain <= 1 + 1e-9:
+    if optimum.artefact:
+        notes.append(
+            f"This is an artefact of the chain: it promises {optimum.value:.3g}, where the string "
+            f"gives {optimum.string_value:.3g}."
+        )
+    if not optimum.gain > 1 + 1e-9:
         notes.append("No damper within the bounds is better than none.")
     return tuple(notes)

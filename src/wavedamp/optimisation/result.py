@@ -44,6 +44,8 @@ class Optimum:
         minima: The best local optima, best first.
         floor: For H∞, the static response |H(0)|, below which no finite viscosity goes.
         region: Where H∞ is at the floor; empty if that is nowhere within the bounds.
+        string_value: For a chain, the norm of its string with the same damper.
+        artefact: Whether that is so much worse that the chain's optimum is not to be believed.
         notes: Sentences on what to know about this answer.
     """
 
@@ -62,6 +64,8 @@ class Optimum:
     minima: tuple[Minimum, ...] = ()
     floor: float | None = None
     region: tuple[Span, ...] = ()
+    string_value: float | None = None
+    artefact: bool = False
     notes: tuple[str, ...] = ()
 
     @property

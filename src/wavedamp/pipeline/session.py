@@ -12,9 +12,10 @@ from wavedamp.pipeline.environment import prepare_environment
 from wavedamp.pipeline.lock import lock_folder
 from wavedamp.pipeline.redraw import check_merged
 from wavedamp.study.config import Config, default_path, load_config, parse_config
-from wavedamp.study.layout import FIGURES, REPORT, RESULTS
+from wavedamp.study.layout import FIGURES, REPORT, RESULTS, Files
 from wavedamp.study.packaged import SCRIPTS
-from wavedamp.study.storage import read_attributes
+from wavedamp.study.storage import read_attributes, read_json
+from wavedamp.study.study import Study
 
 
 def open_run(workflow: Any) -> Config:
@@ -64,18 +65,29 @@ def begin(config: Config) -> None:
 def conclude(config: Config) -> None:
     """After the last job: say what to be wary of, and where the results are."""
     for study in config.studies.values():
-        for path in filter(Path.exists, plan.merged_files(study)):
-            attributes = read_attributes(path)
-            if attributes["note"]:
-                _say(f"{path}: {attributes['note']}")
-            if missed := int(attributes["inaccurate_points"]):
-                _say(
-                    f"Warning: {path}: the accuracy asked for was not reached at {missed} "
-                    f"point{'s' * (missed != 1)}; h2_error and hinf_error give the estimates."
-                )
+        _warn(study)
     _say(f"The results are in {RESULTS.resolve()}")
     if (RESULTS / REPORT).exists():
         _say(f"Open {RESULTS / REPORT} first; the figures are in {RESULTS / FIGURES}.")
+
+
+def _warn(study: Study) -> None:
+    for path in filter(Path.exists, plan.merged_files(study)):
+        attributes = read_attributes(path)
+        if attributes["note"]:
+            _say(f"{path}: {attributes['note']}")
+        if missed := int(attributes["inaccurate_points"]):
+            _say(
+                f"Warning: {path}: the accuracy asked for was not reached at {missed} "
+                f"point{'s' * (missed != 1)}; h2_error and hinf_error give the estimates."
+            )
+    answers = Files(study.name).optimum
+    for norm, best in (read_json(answers).get("discrete", {}) if answers.exists() else {}).items():
+        if best["artefact"]:
+            _say(
+                f"Warning: study {study.name}: the chain's least {norm}, {best['value']:.3g}, "
+                f"is an artefact; the string has {best['string_value']:.3g} there."
+            )
 
 
 def _given_config(settings: Any) -> Config:
