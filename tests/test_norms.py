@@ -105,7 +105,7 @@ def test_random_chains_against_lyapunov_and_slicot(seed):
     found = at(chain, forcing, p, g, output=output)
     assert found["h2"] == pytest.approx(lyapunov_h2(a, b, c), rel=1e-9)
     assert found["hinf"] == pytest.approx(
-        control.linfnorm(control.ss(a, b, c, 0), 1e-12)[0], rel=1e-9
+        control.linfnorm(control.ss(a, b, c, 0), 1e-10)[0], rel=1e-9
     )
 
 
