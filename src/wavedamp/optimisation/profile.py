@@ -10,8 +10,8 @@ from wavedamp.models.chain import Model
 from wavedamp.models.labels import coordinates, provenance
 from wavedamp.models.units import axis_units, units
 from wavedamp.optimisation import floor as floors
+from wavedamp.optimisation.arguments import objective_for, viscosity_bounds
 from wavedamp.optimisation.objective import Objective
-from wavedamp.optimisation.optimum import objective_for, viscosity_bounds
 from wavedamp.optimisation.viscosity import Damper, best_at
 
 
