@@ -1,6 +1,8 @@
 """Checks of arguments. Each raises a ValueError that starts with the argument's name."""
 
 import math
+from collections.abc import Sequence
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -53,3 +55,9 @@ def axis(values: Floats, name: str) -> Floats:
     if values.ndim > 1 or values.size == 0:
         raise ValueError(f"{name}: expected a 1-D sequence with at least one value")
     return np.atleast_1d(values)
+
+
+def suggestion(word: Any, known: Sequence[str]) -> str | None:
+    """A question that names the known word nearest to a misspelt one; None if none is near."""
+    nearest = get_close_matches(str(word).lower(), known, n=1)
+    return f"did you mean {nearest[0]}?" if nearest else None

@@ -30,7 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from wavedamp.figures.notation import NORMS, Notation
+    from wavedamp.engine.limits import NORMS
+    from wavedamp.figures.notation import Notation
     from wavedamp.models.labels import provenance
     from wavedamp.optimisation.optimum import optimize
     from wavedamp.report import optimum

@@ -93,6 +93,10 @@ class Problem:
         result[1] *= self.model.string.rate
         return result[:, columns]
 
+    def value(self, norm: str, p: float, g: float) -> float:
+        """The norm "h2" or "hinf" with one damper."""
+        return float(getattr(self, norm)(p, np.array([g]))[0, 0])
+
     def _prepare(self, p: float, g: Floats) -> tuple[float, Floats, NDArray[np.intp]]:
         """The place, the distinct scaled viscosities in rising order, and where each g is."""
         place = float(self.system.places(np.array(p)))

@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from wavedamp.figures.notation import NORMS, SYMBOLS, Notation
+from wavedamp.engine.limits import NORMS
+from wavedamp.figures.notation import SYMBOLS, Notation
 from wavedamp.figures.style import line_style
 
 

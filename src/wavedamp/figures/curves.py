@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wavedamp.checks import Floats
 from wavedamp.engine.decay import silent
 from wavedamp.figures.sampling import Magnitude, sample, turning_points
-from wavedamp.figures.scales import Floats
 from wavedamp.figures.tables import Curves, write_table
-from wavedamp.models.response import transfer
 from wavedamp.models.system import System
 from wavedamp.study.layout import Files
 from wavedamp.study.storage import read_json
@@ -100,15 +99,15 @@ def compute_curves(study: Study, dampers: Dampers) -> Curves:
 
 def _magnitude(study: Study, p: float, g: float) -> Magnitude:
     system = System.of(study.string, study.forcing, study.output)
-    if silent(system, p, np.array([g / study.string.impedance]))[0]:
+    gamma = g / study.string.impedance
+    if silent(system, p, np.array([gamma]))[0]:
         # There would be only rounding errors to draw.
         return np.zeros_like
 
     def magnitude(omega: Floats) -> Floats:
-        response = transfer(study.string, study.forcing, 1j * omega, p, g, output=study.output)
-        # Several inputs make H a row, whose one singular value is its length.
-        size = np.linalg.norm(response, axis=-1) if study.forcing.several else np.abs(response)
-        return np.asarray(size, dtype=float)
+        response = system.response(p, 1j * omega.ravel() / study.string.rate, gamma)
+        # H is a row with an entry for each input, and its one singular value is its length.
+        return np.asarray(system.gain * np.linalg.norm(response, axis=1).reshape(omega.shape))
 
     return magnitude
 

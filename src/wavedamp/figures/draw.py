@@ -3,11 +3,12 @@
 from functools import partial
 from pathlib import Path
 
+from wavedamp.engine.limits import NORMS
 from wavedamp.figures.convergence import draw_convergence
 from wavedamp.figures.maps import draw_maps
 from wavedamp.figures.modal import draw_damping, draw_locus
 from wavedamp.figures.motion import draw_motion
-from wavedamp.figures.notation import NORMS, Notation
+from wavedamp.figures.notation import Notation
 from wavedamp.figures.optimum import draw_optimum
 from wavedamp.figures.response import draw_response
 from wavedamp.figures.scales import Frame

@@ -12,8 +12,9 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from wavedamp.checks import Floats
 from wavedamp.figures.notation import Notation
-from wavedamp.figures.scales import Floats, Frame
+from wavedamp.figures.scales import Frame
 from wavedamp.figures.ticks import log_ticks, mark_scale, set_ticks
 
 # Highest over lowest value for which colours are logarithmic. Below, linear colours show the

@@ -23,7 +23,7 @@ def draw_damping(
     """ζ against g for each mode, beside the asymptote (p/ℓ) κ/(1 + κ²) plus the string's own ζ."""
     axes = figure.subplots()
     p, g = float(locus.p), locus.g.values
-    nearness = min(p, string.length - p) / string.length
+    nearness = string.short_side(p)
     shown = g / notation.g_scale
     for n in locus.mode.values:
         colour = line_style(n - 1)["color"]

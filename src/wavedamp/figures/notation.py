@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from wavedamp.models.string import String
     from wavedamp.study.study import Study
 
-NORMS = ("h2", "hinf")
 CRITERIA = {"h2": "H2", "hinf": "H∞", "damping": "modal damping"}
 SYMBOLS = {"h2": "$H_2$", "hinf": r"$H_\infty$"}
 # Stands where a value does not exist.

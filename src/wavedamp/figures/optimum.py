@@ -10,9 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
+from wavedamp.checks import Floats
 from wavedamp.figures.maps import add_colour_bar, colour_scale, paint
 from wavedamp.figures.notation import Notation
-from wavedamp.figures.scales import Floats, Frame
+from wavedamp.figures.scales import Frame
 
 # White with a dark edge shows on every colour of the map.
 _MARK: dict[str, Any] = {

@@ -14,7 +14,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from wavedamp.figures.scales import Floats
+from wavedamp.checks import Floats
 from wavedamp.models.string import String
 
 Magnitude = Callable[[Floats], Floats]

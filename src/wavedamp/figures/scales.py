@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from wavedamp.checks import Floats
 
 if TYPE_CHECKING:
     from wavedamp.study.study import Study
-
-Floats = NDArray[np.float64]
 
 # The PNG text entry that lists a figure's maps.
 PANELS_KEY = "wavedamp:panels"

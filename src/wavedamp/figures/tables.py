@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wavedamp.figures.scales import Floats
+from wavedamp.checks import Floats
 from wavedamp.study.atomic import replacing
 
 _KEY = re.compile(r"^# H\d+: p = (\S+), g = (\S+)$", re.MULTILINE)

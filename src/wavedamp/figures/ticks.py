@@ -8,8 +8,9 @@ import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
+from wavedamp.checks import Floats
 from wavedamp.figures.notation import digits
-from wavedamp.figures.scales import FEW, Floats, Scale, round_values
+from wavedamp.figures.scales import FEW, Scale, round_values
 
 # More labels than this crowd a panel.
 MAX_LABELS = 8

@@ -46,7 +46,7 @@ def poles(string: String, p: Any, g: Any, count: int = 5) -> Complexes:
 
 def pole_row(string: String, p: float, g: Floats, count: int) -> Complexes:
     """The lowest poles at one position, with a row for each viscosity."""
-    r, gamma = _short_side(string, p), g / string.impedance
+    r, gamma = string.short_side(p), g / string.impedance
     grip = gamma * r if r else np.zeros(g.size)
     found = np.empty((g.size, count), complex)
     found[grip <= 1 / _RIGID] = _oscillating(string.delta, [1.0], count)
@@ -70,7 +70,7 @@ def damping_ratios(s: Complexes) -> Floats:
 def real_poles(string: String, p: Any, g: Any) -> Floats:
     """All the poles that do not oscillate, slowest first, for one damper."""
     check_string(string)
-    r = _short_side(string, number(string.positions(p).tolist(), "p"))
+    r = string.short_side(number(string.positions(p).tolist(), "p"))
     viscosity = string.viscosities(g)
     if viscosity.ndim:
         raise ValueError("g: expected one number")
@@ -83,10 +83,6 @@ def real_poles(string: String, p: Any, g: Any) -> Floats:
     else:
         found = _along_the_axis(Scaled(delta, r, gamma))
     return np.asarray(np.sort(found)[::-1] * string.rate)
-
-
-def _short_side(string: String, p: float) -> float:
-    return float(min(p, string.length - p) / string.length)
 
 
 def _oscillating(delta: float, lengths: list[float], count: int) -> Complexes:

@@ -2,13 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from difflib import get_close_matches
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from wavedamp.checks import number
+from wavedamp.checks import number, suggestion
 from wavedamp.models.chain import Model
 from wavedamp.models.shapes import Shape
 from wavedamp.models.string import String
@@ -173,8 +172,7 @@ def _word(value: Any, name: str, known: tuple[str, ...]) -> str:
 
 
 def _hint(word: Any, known: tuple[str, ...]) -> str:
-    nearest = get_close_matches(str(word).lower(), known, n=1)
-    return f"did you mean {nearest[0]}?" if nearest else f"use {' or '.join(known)}"
+    return suggestion(word, known) or f"use {' or '.join(known)}"
 
 
 def _flow(spec: Any) -> str:

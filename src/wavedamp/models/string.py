@@ -74,6 +74,10 @@ class String:
         """The continuous model: this one."""
         return self
 
+    def short_side(self, p: float) -> float:
+        """The distance from `p` to the nearer end, as a share of the length."""
+        return float(min(p, self.length - p) / self.length)
+
     def discretize(self, intervals: int) -> Chain:
         """The finite-difference model with this many equal intervals."""
         from wavedamp.models.chain import Chain

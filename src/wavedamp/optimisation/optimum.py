@@ -81,7 +81,7 @@ def optimize(
     level = best.value + WORSE * abs(best.value)
     with np.errstate(divide="ignore", invalid="ignore"):
         gain = float((np.float64(undamped) / (sign * best.value)) ** sign)
-    listed = [Minimum(d.p, d.g, sign * d.value, _fraction(model, d.p)) for d in found]
+    listed = [Minimum(d.p, d.g, sign * d.value, fraction(model, d.p)) for d in found]
     optimum = Optimum(
         criterion=criterion,
         p=best.p,
@@ -118,11 +118,6 @@ def _is_symmetric(problem: Problem | None) -> bool:
         for x in (place, system.span - place)
     )
     return bool(np.allclose(here, there, rtol=1e-11, atol=0))
-
-
-def _fraction(model: Model, p: float) -> str | None:
-    ratio = fraction(model, p)
-    return None if ratio is None else str(ratio)
 
 
 def _error(problem: Problem | None, criterion: str, best: Damper) -> float:

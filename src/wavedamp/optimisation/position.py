@@ -62,10 +62,10 @@ def positions(objective: Objective, bounds: Range) -> Floats:
     return np.unique([*special, *even[gaps > (even[1] - even[0]) / 4]])
 
 
-def fraction(model: Model, p: float) -> Fraction | None:
-    """p/ℓ, if that is a simple fraction inside the string."""
+def fraction(model: Model, p: float) -> str | None:
+    """p/ℓ, such as "1/3", if that is a simple fraction inside the string."""
     ratio = Fraction(p / model.length).limit_denominator(_LARGEST_DENOMINATOR)
-    return ratio if 0 < ratio < 1 and abs(ratio - p / model.length) < 1e-14 else None
+    return str(ratio) if 0 < ratio < 1 and abs(ratio - p / model.length) < 1e-14 else None
 
 
 def survey(objective: Objective, p: Range, g: Range) -> list[Damper]:

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from wavedamp.engine.limits import NORMS
 from wavedamp.engine.rows import Problem
 from wavedamp.models.chain import Chain
 from wavedamp.optimisation.floor import least_hinf
@@ -14,7 +16,6 @@ from wavedamp.optimisation.objective import Objective
 from wavedamp.optimisation.position import best_dampers
 from wavedamp.optimisation.viscosity import Damper, Range
 
-NORMS = ("h2", "hinf")
 # A chain's optimum is an artefact if the string is this much worse at the same damper.
 ARTEFACT = 0.1
 # Below this a difference is rounding, and has no order.
@@ -29,7 +30,7 @@ def chain_optima(problem: Problem, chain: Chain, p: Range, g: Range) -> dict[str
     if not chain.nodes_within(*p).size:
         nothing = dict.fromkeys(("p", "g", "value", "string_value")) | {"artefact": False}
         return dict.fromkeys(NORMS, nothing)
-    discrete = Problem(chain, problem.forcing, problem.output, problem.rtol)
+    discrete = replace(problem, model=chain)
     by_h2 = best_dampers(Objective.of_norm(discrete, "h2"), p, g, 1)
     found = {"h2": by_h2[0], "hinf": least_hinf(discrete, p, g, 1, by_h2)[0]}
     return {
@@ -40,7 +41,7 @@ def chain_optima(problem: Problem, chain: Chain, p: Range, g: Range) -> dict[str
 
 def verdict(problem: Problem, norm: str, promised: Damper) -> dict[str, Any]:
     """The string's norm at a chain's damper, and whether the chain's promise is an artefact."""
-    value = _norm(problem, norm, promised.p, promised.g)
+    value = problem.value(norm, promised.p, promised.g)
     return {"string_value": value, "artefact": value > (1 + ARTEFACT) * promised.value}
 
 
@@ -57,12 +58,12 @@ def convergence(
     rows: list[dict[str, Any]] = []
     for count in intervals:
         chain = string.discretize(count)
-        discrete = Problem(chain, problem.forcing, problem.output, problem.rtol)
+        discrete = replace(problem, model=chain)
         node = _nearest_inner_node(chain, place)
         optima = chain_optima(problem, chain, p, g)
         row: dict[str, Any] = {"intervals": count}
         for norm in NORMS:
-            value, limit = (_norm(source, norm, node, probe[1]) for source in (discrete, problem))
+            value, limit = (source.value(norm, node, probe[1]) for source in (discrete, problem))
             error = abs(value / limit - 1) if 0 < limit < math.inf else None
             row[norm] = {"value": value, "error": error, "order": None, "optimum": optima[norm]}
         rows.append(row)
@@ -73,12 +74,8 @@ def convergence(
                 fine[norm]["order"] = math.log(
                     before / after, fine["intervals"] / coarse["intervals"]
                 )
-    limits = {norm: _norm(problem, norm, place, probe[1]) for norm in NORMS}
+    limits = {norm: problem.value(norm, place, probe[1]) for norm in NORMS}
     return {"p": place, "g": probe[1], "string": limits, "chains": rows}
-
-
-def _norm(problem: Problem, norm: str, p: float, g: float) -> float:
-    return float(getattr(problem, norm)(p, np.array([g]))[0, 0])
 
 
 def _nearest_inner_node(chain: Chain, p: float) -> float:

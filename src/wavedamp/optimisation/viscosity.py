@@ -36,7 +36,7 @@ def grid(objective: Objective, p: float, bounds: Range) -> Floats:
     """Viscosities that are evenly spaced in log g, and both bounds."""
     string = objective.model.string
     # Near an end a damper must be stiffer to matter, by the ratio of the lengths.
-    nearness = min(p, string.length - p) / string.length or 1.0
+    nearness = string.short_side(p) or 1.0
     low = bounds[0] or _WEAKEST * min(string.impedance, bounds[1])
     high = bounds[1]
     if math.isinf(high):

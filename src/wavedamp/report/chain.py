@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from wavedamp.figures.notation import CRITERIA, MISSING, NORMS, Notation, digits
+from wavedamp.engine.limits import NORMS
+from wavedamp.figures.notation import CRITERIA, MISSING, Notation, digits
 from wavedamp.report.blocks import Block, Picture, Table, Text
 from wavedamp.report.optimum import damper
 

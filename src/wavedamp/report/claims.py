@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from wavedamp.figures.notation import CRITERIA, NORMS, digits
+from wavedamp.engine.limits import NORMS
+from wavedamp.figures.notation import CRITERIA, digits
 from wavedamp.report.blocks import Table
 from wavedamp.study import paper
 

@@ -12,8 +12,11 @@ import numpy as np
 import xarray as xr
 from PIL import Image
 
-from wavedamp.figures.notation import NORMS, Notation
-from wavedamp.figures.scales import PANELS_KEY, Floats, Frame
+from wavedamp.checks import Floats
+from wavedamp.engine.limits import NORMS
+from wavedamp.figures.notation import Notation
+from wavedamp.figures.scales import PANELS_KEY, Frame
+from wavedamp.study.axes import thinned
 
 # Sharp on a dense screen, at 110 CSS pixels to the figure's inch.
 _PIXELS_PER_INCH = 220
@@ -58,7 +61,7 @@ def embed_grid(
 ) -> dict[str, Any]:
     """What the read-out needs of one model. A large grid is thinned, never interpolated."""
     most = max(min(math.isqrt(budget // _BYTES_PER_POINT) - 4, _MOST_POINTS), 2)
-    rows, columns = (_thinned(sweep.sizes[name], most) for name in ("p", "g"))
+    rows, columns = (thinned(sweep.sizes[name], most) for name in ("p", "g"))
     grid: dict[str, Any] = {
         "x": _borders(frame.x_edges(model), rows, frame.x.limits),
         "y": _borders(frame.y.edges, columns, frame.y.limits),
@@ -72,10 +75,6 @@ def embed_grid(
         packed = base64.b64encode((values / scale).astype("<f4").tobytes()).decode()
         grid[norm] = {"values": packed, "scale": scale, "unit": notation.units[norm]}
     return grid
-
-
-def _thinned(size: int, most: int) -> np.ndarray:
-    return np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(int))
 
 
 def _borders(edges: Floats, kept: np.ndarray, limits: tuple[float, float]) -> list[float]:

@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from wavedamp.figures.notation import CRITERIA, MISSING, Notation, digits
 from wavedamp.report.blocks import Block, Table, Text
+from wavedamp.study.axes import thinned
 
 Answer = Mapping[str, Any]
 
@@ -64,7 +63,7 @@ def tables(answer: Answer, notation: Notation) -> list[Block]:
     """The H∞ region, or else the local optima."""
     criterion, region = answer["criterion"], answer["region"]
     if region:
-        chosen = np.unique(np.linspace(0, len(region) - 1, _REGION_ROWS).round().astype(int))
+        chosen = thinned(len(region), _REGION_ROWS)
         rows = [
             [notation.p(span["p"]), notation.g(span["g_min"], 4), notation.g(span["g_max"], 4)]
             for span in (region[index] for index in chosen)

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import xarray as xr
 import yaml
 
-from wavedamp.figures.notation import CRITERIA, NORMS, Notation
+from wavedamp.engine.limits import NORMS
+from wavedamp.figures.notation import CRITERIA, Notation
 from wavedamp.report import chain, design, optimum
 from wavedamp.report.blocks import Block, Listing, Picture, Section, Table, Text
 from wavedamp.report.claims import claims

@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from wavedamp.engine.limits import AccuracyWarning
@@ -14,6 +13,7 @@ from wavedamp.optimisation import refinement
 from wavedamp.optimisation.optimum import optimize
 from wavedamp.optimisation.profile import best_viscosity
 from wavedamp.study import paper
+from wavedamp.study.axes import thinned
 from wavedamp.study.study import Study
 
 # g*(p) is found at no more of the study's positions than a figure can show.
@@ -31,18 +31,18 @@ def optimum(study: Study) -> dict[str, Any]:
                 study.string, study.forcing, criterion, *study.bounds, **_options(study, criterion)
             )
         answers[criterion] = best.to_dict()
-    problem = _problem(study)
+    problem = problem_of(study)
     if study.chain is not None:
         answers["discrete"] = refinement.chain_optima(problem, study.chain, *study.bounds)
     if paper.name_in_paper(study) == "uniform":
         p, g = paper.UNIFORM_OPTIMUM
-        answers["paper"] = {"p": p, "g": g, "value": problem.h2(p, np.array([g]))[0, 0]}
+        answers["paper"] = {"p": p, "g": g, "value": problem.value("h2", p, g)}
     return answers
 
 
 def best_viscosities(study: Study) -> xr.Dataset:
     """For each criterion, the best viscosity `g_<criterion>` at each position, and its value."""
-    chosen = np.unique(np.linspace(0, study.p.size - 1, MOST_POSITIONS).round().astype(int))
+    chosen = thinned(study.p.size, MOST_POSITIONS)
     parts = [
         best_viscosity(
             study.string,
@@ -62,7 +62,7 @@ def convergence(study: Study, answers: Mapping[str, Any]) -> dict[str, Any]:
     p, g = study.best_damper(answers)
     if not 0 < g < math.inf:
         g = study.string.impedance
-    return refinement.convergence(_problem(study), study.convergence, (p, g), *study.bounds)
+    return refinement.convergence(problem_of(study), study.convergence, (p, g), *study.bounds)
 
 
 def _options(study: Study, criterion: str) -> dict[str, Any]:
@@ -70,5 +70,5 @@ def _options(study: Study, criterion: str) -> dict[str, Any]:
     return {"output": study.output, "rtol": study.rtol, "modes": modes}
 
 
-def _problem(study: Study) -> Problem:
+def problem_of(study: Study) -> Problem:
     return Problem(study.string, study.forcing, study.output, study.rtol)

@@ -73,3 +73,8 @@ def _spaced(low: float, high: float, steps: int, logarithmic: bool) -> NDArray[n
         else:
             values = [first + (last - first) * step / steps for step in range(steps)]
     return np.array([*map(float, values), high])
+
+
+def thinned(size: int, most: int) -> NDArray[np.intp]:
+    """At most `most` evenly spread indices into `size` items, the first and the last included."""
+    return np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(int))

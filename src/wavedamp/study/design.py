@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from wavedamp.engine.rows import Problem
 from wavedamp.modal.dataset import modes
 from wavedamp.modal.roots import damping_ratios, poles
 from wavedamp.optimisation.requirement import requirement
+from wavedamp.study.answers import problem_of
 from wavedamp.study.study import Study
 
 # The locus reaches this factor beyond the viscosities that are best for the first and last mode.
@@ -21,10 +21,7 @@ _LOCUS_POINTS = 601
 
 def design(study: Study, answers: Mapping[str, Any]) -> dict[str, Any]:
     """The content of design.json: each criterion's best damper, scored by every criterion."""
-    problem, count = (
-        Problem(study.string, study.forcing, study.output, study.rtol),
-        study.modes or 1,
-    )
+    problem, count = problem_of(study), study.modes or 1
     designs = {}
     for criterion in study.criteria:
         p, g = answers[criterion]["p"], answers[criterion]["g"]
@@ -33,8 +30,8 @@ def design(study: Study, answers: Mapping[str, Any]) -> dict[str, Any]:
             designs[criterion] = {
                 "p": p,
                 "g": g,
-                "h2": problem.h2(p, np.array([g]))[0, 0],
-                "hinf": problem.hinf(p, np.array([g]))[0, 0],
+                "h2": problem.value("h2", p, g),
+                "hinf": problem.value("hinf", p, g),
                 "damping": damping_ratios(s).min(),
                 "damping_ratios": damping_ratios(s),
                 "frequencies": s.imag,
@@ -49,7 +46,7 @@ def design(study: Study, answers: Mapping[str, Any]) -> dict[str, Any]:
 def locus(study: Study, answers: Mapping[str, Any]) -> xr.Dataset:
     """The modes against g, at the position that is best for their damping."""
     string, p, count = study.string, answers["damping"]["p"], study.modes or 1
-    nearness = min(p, string.length - p) / string.length or 1.0
+    nearness = string.short_side(p) or 1.0
     # Near an anchorage, mode n is damped best by this over n.
     first = string.impedance / (math.pi * nearness)
     g = np.geomspace(first / count / _LOCUS_REACH, first * _LOCUS_REACH, _LOCUS_POINTS)

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from difflib import get_close_matches
 from typing import TYPE_CHECKING, Any
 
-from wavedamp.checks import count, number
+from wavedamp.checks import count, number, suggestion
 
 if TYPE_CHECKING:
     from wavedamp.models.string import String
@@ -63,8 +62,7 @@ def _keys(spec: object, name: str, allowed: tuple[str, ...]) -> dict[str, Any]:
     for key, value in spec.items():
         proper = str(key).lower().replace("_", "-")
         if proper not in allowed:
-            nearest = get_close_matches(proper, allowed, n=1)
-            hint = f"did you mean {nearest[0]}?" if nearest else f"use {', '.join(allowed)}"
+            hint = suggestion(proper, allowed) or f"use {', '.join(allowed)}"
             raise ValueError(f"{name}.{key}: unknown key; {hint}")
         if proper in entries:
             raise ValueError(f"{name}.{key}: duplicate of the key {proper}")

@@ -1,11 +1,11 @@
 """Checking a config's keys against the schema, with one plain message for the first fault."""
 
 import json
-from difflib import get_close_matches
 from typing import Any
 
 from jsonschema import Draft202012Validator, ValidationError
 
+from wavedamp.checks import suggestion
 from wavedamp.study.packaged import SCHEMA
 
 _KINDS = {
@@ -46,5 +46,4 @@ def _message(error: ValidationError) -> str:
 def _hint(key: str, known: list[str]) -> str:
     if ":" in key:
         return "put a space after the colon"
-    nearest = get_close_matches(key.lower(), known, n=1)
-    return f"did you mean {nearest[0]}?" if nearest else f"the keys here are {', '.join(known)}"
+    return suggestion(key, known) or f"the keys here are {', '.join(known)}"
