@@ -3,10 +3,10 @@
 from typing import Any
 
 from wavedamp.checks import number
+from wavedamp.criteria import NORMS as NORMS
 from wavedamp.models.chain import Chain, Model
 from wavedamp.models.signals import Forcing, Output
 
-NORMS = ("h2", "hinf")
 # dℓ/c. The work grows as 1/d, to seconds for one position at the lower limit.
 DAMPING_LIMITS = (1e-4, 1e6)
 # Rounding errors reach the first; the estimates of the error are not meant for more than the last.

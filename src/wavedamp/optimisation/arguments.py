@@ -4,13 +4,12 @@ import math
 from typing import Any
 
 from wavedamp.checks import Floats
+from wavedamp.criteria import CRITERIA
 from wavedamp.engine.rows import Problem
 from wavedamp.models.chain import Chain, Model, check_model
 from wavedamp.models.signals import parse_forcing, parse_output
 from wavedamp.optimisation.objective import Objective
 from wavedamp.optimisation.viscosity import Range
-
-CRITERIA = ("h2", "hinf", "damping")
 
 
 def objective_for(
@@ -19,7 +18,7 @@ def objective_for(
     """Check the arguments that say what to optimise. Modal damping needs no `Problem`."""
     check_model(model)
     if not isinstance(criterion, str) or criterion.lower() not in CRITERIA:
-        raise ValueError(f"criterion: must be h2, hinf or damping, not {criterion!r:.60}")
+        raise ValueError(f"criterion: must be {' or '.join(CRITERIA)}, not {criterion!r:.60}")
     if criterion.lower() != "damping":
         if modes is not None:
             raise ValueError("modes: applies only to the criterion damping")

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -52,18 +53,55 @@ def optimize(
         modes: The number of modes, for "damping".
         rtol: The relative tolerance of the norms.
     """
+    return _optimum(model, forcing, criterion, p, g, output, modes, rtol, [])
+
+
+def optima(
+    model: Model,
+    forcing: Any,
+    criteria: Sequence[str],
+    p: Any = None,
+    g: Any = None,
+    *,
+    output: Any = None,
+    modes: int | None = None,
+    rtol: float | None = None,
+) -> dict[str, Optimum]:
+    """`optimize` by each of the criteria. H∞ draws on the optimum of H2, which is found once."""
+    by_h2: list[Damper] = []
+    found = {
+        name: _optimum(
+            model, forcing, name, p, g, output, modes if name == "damping" else None, rtol, by_h2
+        )
+        for name in sorted(criteria, key=lambda name: name != "h2")
+    }
+    return {name: found[name] for name in criteria}
+
+
+def _optimum(
+    model: Model,
+    forcing: Any,
+    criterion: str,
+    p: Any,
+    g: Any,
+    output: Any,
+    modes: int | None,
+    rtol: float | None,
+    by_h2: list[Damper],
+) -> Optimum:
     objective, problem = objective_for(model, forcing, criterion, output, modes, rtol)
     criterion = criterion.lower()
     p_bounds, g_bounds = position_bounds(model, p), viscosity_bounds(model, g)
     floor, region = None, {}
     if problem and criterion == "hinf":
         floor = floors.static_response(problem)
-        found = floors.least_hinf(problem, p_bounds, g_bounds, LISTED)
+        found = floors.least_hinf(problem, p_bounds, g_bounds, LISTED, by_h2)
         if found and floors.reaches(found[0].value, floor):
             tried = survey(objective, p_bounds, g_bounds) + found
             region = floors.region(objective, tried, g_bounds, floor)
     else:
         found = best_dampers(objective, p_bounds, g_bounds, LISTED)
+        by_h2 += found if criterion == "h2" else []
     if not found:
         why = (explain(problem.system),) if problem else ()
         return Optimum(criterion, math.nan, math.nan, math.inf, floor=floor, notes=why)
@@ -102,10 +140,12 @@ def optimize(
     if problem and isinstance(model, Chain):
         optimum = replace(optimum, **verdict(replace(problem, model=model.string), criterion, best))
     notes = _notes(optimum)
+    warned = notes[: len(optimum.on_bound)]
     if problem and optimum.error > getattr(problem, f"{criterion}_rtol"):
         notes += (f"The accuracy asked for was not reached; the estimate is {optimum.error:.1e}.",)
-        warnings.warn(notes[-1], AccuracyWarning, stacklevel=2)
-    return replace(optimum, notes=notes)
+        warnings.warn(notes[-1], AccuracyWarning, stacklevel=3)
+        warned += notes[-1:]
+    return replace(optimum, notes=notes, warnings=warned)
 
 
 def _is_symmetric(problem: Problem | None) -> bool:

@@ -47,6 +47,7 @@ class Optimum:
         string_value: For a chain, the norm of its string with the same damper.
         artefact: Whether that is so much worse that the chain's optimum is not to be believed.
         notes: Sentences on what to know about this answer.
+        warnings: Those of the notes that must not be overlooked.
     """
 
     criterion: str
@@ -67,6 +68,7 @@ class Optimum:
     string_value: float | None = None
     artefact: bool = False
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def floor_reached(self) -> bool:
