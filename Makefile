@@ -3,18 +3,22 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; d
 	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
 	&& echo $$name && break; done)
 BIN := .venv/bin
+UV ?= $(BIN)/uv
 INSTALL := $(BIN)/python -m pip install --quiet --compile --constraint requirements.lock --editable
+# A file's tests stay in one process, since they share runs of the workflow.
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: all test test-install lint benchmark lock clean
+.PHONY: all test test-all lint benchmark lock clean
 
 all: .venv/has-wavedamp
 	$(BIN)/python -m wavedamp run
 
 test: .venv/has-dev
-	$(BIN)/python -m pytest
+	$(PYTEST) -m "not slow and not install"
 
-test-install: .venv/has-dev
-	$(BIN)/python -m pytest -m install
+# All that `make test` leaves out.
+test-all: .venv/has-dev
+	$(PYTEST) -m "slow or install"
 
 lint: .venv/has-dev
 	$(BIN)/python -m ruff check .
@@ -24,9 +28,9 @@ lint: .venv/has-dev
 benchmark: .venv/has-dev
 	$(BIN)/python -m benchmarks
 
-# Needs uv. Versions that are already locked stay, if pyproject.toml still allows them.
+# Versions that are already locked stay, if pyproject.toml still allows them.
 lock:
-	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --no-annotate \
+	$(UV) pip compile pyproject.toml --extra dev --universal --python-version 3.11 --no-annotate \
 		--custom-compile-command "make lock" --quiet --output-file requirements.lock
 
 clean:
