@@ -1,10 +1,10 @@
 """Whether the compiler has vectorised the inner loops."""
 
+import os
 import re
-
-import wavedamp as wd
-from wavedamp.engine import bands, peaks, rays, search
-from wavedamp.models import waves
+import subprocess
+import sys
+import tempfile
 
 _PACKED = re.compile(
     r"= (?:tail call .*@llvm\.fmuladd\.v\d+f64|f(?:mul|div) .*<(?:vscale x )?\d+ x double>)"
@@ -13,8 +13,18 @@ _PACKED = re.compile(
 
 def vectorised():
     """A row for each hot loop. They are compiled afresh, since cached code has no listing."""
-    for kernel in (bands.integrate, peaks.scan, search.search):
-        kernel._cache.disable()
+    with tempfile.TemporaryDirectory() as empty:
+        environment = os.environ | {"NUMBA_CACHE_DIR": empty}
+        listing = subprocess.check_output([sys.executable, __file__], env=environment, text=True)
+    for name, count in map(str.split, listing.splitlines()):
+        yield f"vector instructions in {name}", count
+
+
+if __name__ == "__main__":
+    import wavedamp as wd
+    from wavedamp.engine import bands, peaks, rays
+    from wavedamp.models import waves
+
     wd.norms(wd.String(1, 1, 1), "boundary", [0.3], [1])
     for loop in (
         waves._cross,
@@ -23,5 +33,4 @@ def vectorised():
         bands._add_against,
         peaks._heights,
     ):
-        count = len(_PACKED.findall(loop.inspect_llvm(loop.signatures[0])))
-        yield f"vector instructions in {loop.__name__}", str(count)
+        print(loop.__name__, len(_PACKED.findall(loop.inspect_llvm(loop.signatures[0]))))
