@@ -6,15 +6,16 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - filelock>=3.13
   - jinja2>=3.1
   - jsonschema>=4.18
   - matplotlib>=3.10
-  - mpmath>=1.3
   - netcdf4>=1.7
   - numba>=0.61
   - numpy>=2.0
   - pillow>=10.0
   - pint>=0.24
+  - psutil>=5.9
   - pyyaml>=6.0
   - scipy>=1.15
   - snakemake>=9.27,<10
