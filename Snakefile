@@ -4,24 +4,23 @@
     snakemake --cores all --configfile mine.yaml   only the studies in mine.yaml
 """
 
-from wavedamp.pipeline import plan, session
+from wavedamp.pipeline import session
 
 # There is no `configfile` directive: it would merge the paper's studies into the user's.
 CONFIG = session.open_run(workflow)
 STUDIES = CONFIG.studies
-REPORT = plan.report_step(list(STUDIES.values()))
+
+
+include: "workflow/rules/common.smk"
 
 
 rule all:
     default_target: True
     input:
-        REPORT.inputs,
-        REPORT.outputs,
+        REPORTED,
+        REPORT,
     message:
         "All results are there"
-
-
-include: "workflow/rules/common.smk"
 
 
 if not CONFIG.redraw:
@@ -34,7 +33,7 @@ include: "workflow/rules/figures.smk"
 
 
 onstart:
-    session.begin(CONFIG)
+    session.begin(CONFIG, REPORTED, submits=workflow.non_local_exec)
 
 
 onsuccess:

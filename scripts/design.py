@@ -1,8 +1,8 @@
 """Score a study's optimal dampers by modal damping, and trace the root locus."""
 
+from wavedamp.compute.design import design, locus
 from wavedamp.pipeline.job import job
-from wavedamp.study.design import design, locus
-from wavedamp.study.storage import read_json, write_dataset, write_json
+from wavedamp.store.storage import read_json, write_dataset, write_json
 
 with job() as this:
     optimum = read_json(this.files.optimum)

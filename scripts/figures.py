@@ -2,7 +2,6 @@
 
 from wavedamp.figures.draw import draw_study
 from wavedamp.pipeline.job import job
-from wavedamp.study.layout import RESULTS
 
 with job() as this:
-    draw_study(this.study, RESULTS)
+    draw_study(this.study)

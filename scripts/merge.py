@@ -1,8 +1,7 @@
 """Join a study's chunks."""
 
+from wavedamp.compute.merge import merge_chunks
 from wavedamp.pipeline.job import job
-from wavedamp.study.layout import RESULTS
-from wavedamp.study.merge import merge_chunks
 
 with job() as this:
-    merge_chunks(this.study, RESULTS)
+    merge_chunks(this.study)

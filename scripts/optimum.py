@@ -1,8 +1,8 @@
 """Find a study's optimal damper, and the best viscosity at each position."""
 
+from wavedamp.compute.answers import best_viscosities, optimum
 from wavedamp.pipeline.job import job
-from wavedamp.study.answers import best_viscosities, optimum
-from wavedamp.study.storage import write_dataset, write_json
+from wavedamp.store.storage import write_dataset, write_json
 
 with job() as this:
     write_json(optimum(this.study), this.files.optimum)

@@ -2,7 +2,6 @@
 
 from wavedamp.pipeline.job import job
 from wavedamp.report.page import write_report
-from wavedamp.study.layout import RESULTS
 
 with job() as this:
-    write_report(this.studies, RESULTS)
+    write_report(this.studies)

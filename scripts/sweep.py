@@ -1,8 +1,14 @@
 """Compute one chunk of a study's grid."""
 
+import os
+
+# The sweep starts its own threads, so BLAS must not multiply them.
+os.environ.update(
+    OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1", VECLIB_MAXIMUM_THREADS="1"
+)
+
+from wavedamp.compute.sweep import write_chunk
 from wavedamp.pipeline.job import job
-from wavedamp.study.layout import RESULTS
-from wavedamp.study.sweep import write_chunk
 
 with job() as this:
-    write_chunk(this.study, this.chunk, RESULTS, this.threads)
+    write_chunk(this.study, this.chunk, this.threads)

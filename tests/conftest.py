@@ -2,7 +2,7 @@ import os
 import shutil
 
 import pytest
-from runs import TINY, wavedamp
+from runs import TINY, python_with_spaces, wavedamp
 
 
 @pytest.fixture(scope="session")
@@ -11,8 +11,9 @@ def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("run") / "étude one"
     folder.mkdir()
     (folder / "config.yaml").write_text(TINY)
+    command = [python_with_spaces(folder.parent), "-m", "wavedamp"]
     (folder / "run.log").write_text(
-        wavedamp(folder, "run", env={"DISPLAY": "", "MPLBACKEND": "qtagg"})
+        wavedamp(folder, "run", command=command, env={"DISPLAY": "", "MPLBACKEND": "qtagg"})
     )
     return folder
 

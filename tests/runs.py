@@ -1,13 +1,15 @@
 """Running the real workflow in a folder."""
 
 import os
+import shutil
+import signal
 import subprocess
 import sys
 import time
 
 import xarray as xr
 
-from wavedamp.study.packaged import SNAKEFILE
+from wavedamp.packaged import PACKAGE, SNAKEFILE
 
 TINY = """\
 studies:
@@ -42,17 +44,34 @@ def wavedamp(folder, *arguments, command=WAVEDAMP, status=0, env=None):
     return done.stdout
 
 
-def start(folder, *arguments, env=None):
+def start(folder, *arguments, command=(*WAVEDAMP, "run"), env=None):
     """A run in a process group of its own, as a shell would start it."""
     with (folder / "run.log").open("w") as log:
         return subprocess.Popen(
-            [*WAVEDAMP, "run", *arguments],
+            [*command, *arguments],
             cwd=folder,
             env=os.environ | (env or {}),
             stdout=log,
             stderr=log,
             start_new_session=True,
+            # A suite that was started in the background inherits SIGINT as ignored.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
+
+
+def checkout(top):
+    """A copy of the package and its workflow."""
+    shutil.copytree(PACKAGE, top / "src/wavedamp", ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("workflow", "scripts", "profiles"):
+        shutil.copytree(SNAKEFILE.parent / name, top / name)
+    shutil.copy(SNAKEFILE, top)
+    return top
+
+
+def python_with_spaces(folder):
+    """This Python, by a path that a shell would split."""
+    (folder / "my env").symlink_to(sys.prefix)
+    return folder / "my env" / os.path.relpath(sys.executable, sys.prefix)
 
 
 def wait_for(condition, seconds=600):

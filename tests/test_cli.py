@@ -1,4 +1,5 @@
 import json
+import os
 import sys
 
 import pytest
@@ -31,9 +32,11 @@ def test_help_imports_nothing_heavy(tmp_path):
     assert not [name for name in ("numpy", "snakemake", "xarray") if f" {name}\n" in text]
 
 
+@pytest.mark.slow
 def test_a_plain_study_imports_nothing_for_cables(tmp_path):
     code = (
-        "import sys, wavedamp.study.sweep, wavedamp.study.answers, wavedamp.pipeline.session as s;"
+        "import sys, wavedamp.compute.sweep, wavedamp.compute.answers;"
+        "import wavedamp.pipeline.session as s;"
         "s.load_config([s.default_path(s.Path())]); print(list(sys.modules))"
     )
     text = wavedamp(tmp_path, command=[sys.executable, "-c", code])
@@ -58,6 +61,7 @@ def test_norms(capsys):
     assert "[kN·s/m]" in output(capsys, "norms", *CABLE, "-p", "4%", "-g", "70 kN*s/m")
 
 
+@pytest.mark.slow
 def test_optimize(capsys):
     found = json.loads(output(capsys, "optimize", "-p", "0", "5", "--criterion", "h2", "--json"))
     assert found["h2"]["value"] == pytest.approx(2.4185023)
@@ -78,9 +82,13 @@ def test_optimize(capsys):
         (["optimize", "--tension", "5"], "a cable needs"),
         (["optimize", "--damping", "0"], "damping: must be above 0"),
         (["run", "missing.yaml"], "missing.yaml: cannot be read"),
+        (["run", "--no-such-option"], "unrecognized arguments: --no-such-option"),
     ],
 )
-def test_bad_input_is_one_line(tmp_path, arguments, message):
-    text = wavedamp(tmp_path, *arguments, status=2)
+def test_bad_input_is_one_line(capsys, monkeypatch, tmp_path, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(os, "environ", dict(os.environ))
+    assert main(arguments) == 2
+    text = capsys.readouterr().err
     assert message in text
     assert text.count("\n") == 1

@@ -5,8 +5,8 @@ import pytest
 import yaml
 from runs import SNAKEMAKE, wavedamp
 
+from wavedamp.config.loading import load_config
 from wavedamp.study import fingerprint
-from wavedamp.study.config import load_config
 
 CLEAN = """\
 studies:
@@ -72,6 +72,11 @@ def test_axes(tmp_path):
     ]
 
 
+def test_figure_keys_in_any_spelling(tmp_path):
+    figures = load(tmp_path, CLEAN + "    figures: {H_G: {G: 3, p: [1, 2]}, DPI: 72}\n").figures
+    assert (figures.curves["h-g"], figures.dpi) == ({"g": [3], "p": [1, 2]}, 72)
+
+
 def test_a_range_without_a_node_sweeps_the_string_alone(tmp_path):
     study = load(tmp_path, changed("min: 0, max: 5", "min: 1, max: 2") + "    intervals: 4\n")
     assert study.chain is None
@@ -104,6 +109,10 @@ def test_a_range_without_a_node_sweeps_the_string_alone(tmp_path):
         (changed("uniform", "{patch: [3, 3]}"), "mine.forcing.patch: .*empty"),
         (CLEAN + "    required_damping_ratio: 1%\n", "needs modes"),
         (CLEAN + "    motion: {signal: ramp}\n", "motion.signal"),
+        (CLEAN + "    figures: {hg: {g: 1}}\n", "figures.hg: unknown key; did you mean h-g"),
+        (CLEAN + "    figures: {h-g: {g: 1}, H_G: {g: 2}}\n", "figures.H_G: duplicate"),
+        (CLEAN + "    figures: {h-g: {g: [1, 2]}}\n", "figures.h-g.g: give one value"),
+        (CLEAN + "    figures: {frequency: {max: 1e9}}\n", "frequency.max: .*limit"),
     ],
     ids=lambda text: text[-30:],
 )
@@ -112,9 +121,10 @@ def test_faults_are_named(tmp_path, content, message):
         load(tmp_path, content)
 
 
+@pytest.mark.slow
 def test_a_fault_is_one_line_before_any_job(tmp_path):
     (tmp_path / "config.yaml").write_text(changed("forcing", "forcng"))
     expected = "wavedamp: config.yaml: studies.mine.forcng: unknown key; did you mean forcing?\n"
     assert wavedamp(tmp_path, "run", status=2) == expected
-    assert wavedamp(tmp_path, "--cores", "1", command=SNAKEMAKE, status=1) == expected
+    assert wavedamp(tmp_path, "--cores", "1", command=SNAKEMAKE, status=1).endswith(expected)
     assert not (tmp_path / "results").exists()

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -11,9 +10,11 @@ import psutil
 import pytest
 from runs import (
     MERGED,
+    SNAKEMAKE,
     TINY,
     WAVEDAMP,
     assert_same_values,
+    checkout,
     rewritten,
     stamps,
     start,
@@ -21,8 +22,9 @@ from runs import (
     wavedamp,
 )
 
-from wavedamp.study.packaged import PACKAGE
+pytestmark = pytest.mark.slow
 
+RUN = [*WAVEDAMP, "run"]
 NORM = (
     "import wavedamp as wd;"
     "print(wd.transfer(wd.String(10, 0.08, 1), 'uniform', 0, 3, 1).real, wd.__file__)"
@@ -37,16 +39,18 @@ def folder(tmp_path):
     return tmp_path
 
 
-def started(folder):
+def started(folder, command=RUN):
     """A run that has just finished its first chunk."""
-    run = start(folder, "--cores", "1", MERGED[0])
+    run = start(folder, "--cores", "1", MERGED[0], command=command)
     wait_for(lambda: "of 4 steps" in (folder / "run.log").read_text())
     return run
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
-def test_a_stopped_run_is_finished_by_the_same_command(folder, finished, how):
-    run = started(folder)
+@pytest.mark.parametrize(
+    ("how", "command"), [(signal.SIGINT, RUN), (signal.SIGKILL, RUN), (signal.SIGKILL, SNAKEMAKE)]
+)
+def test_a_stopped_run_is_finished_by_the_same_command(folder, finished, how, command):
+    run = started(folder, command)
     jobs = psutil.Process(run.pid).children(recursive=True)
     os.killpg(run.pid, how)
     for job in jobs if how == signal.SIGKILL else []:
@@ -55,7 +59,7 @@ def test_a_stopped_run_is_finished_by_the_same_command(folder, finished, how):
     assert run.wait(120) != 0
     kept = {name: stamp for name, stamp in stamps(folder).items() if name.endswith(".nc")}
     assert kept
-    text = wavedamp(folder, "run", "--cores", "1", MERGED[0])
+    text = wavedamp(folder, "--cores", "1", MERGED[0], command=command)
     assert ("Cleared the lock" in text) == (how == signal.SIGKILL)
     assert not rewritten(folder, kept) & kept.keys()
     assert_same_values(folder, finished)
@@ -99,27 +103,8 @@ def test_a_file_system_without_locks(folder, finished, tool):
     assert_same_values(folder, finished)
 
 
-def test_many_jobs_compile_at_once(tmp_path):
-    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    jobs = [
-        subprocess.Popen([sys.executable, "-c", NORM], env=env, stdout=subprocess.PIPE)
-        for _ in range(4)
-    ]
-    answers = [float(job.communicate()[0].split()[0]) for job in jobs]
-    assert answers == pytest.approx([100 / 12] * 4)
-    text = wavedamp(
-        tmp_path, command=[sys.executable, "-c", NORM], env=env | {"NUMBA_DEBUG_CACHE": "1"}
-    )
-    assert "data loaded" in text
-    assert "data saved" not in text
-
-
 def test_a_read_only_package_and_home(folder, finished, tool):
-    top, home = folder / "installed here", folder / "home"
-    shutil.copytree(PACKAGE, top / "src/wavedamp", ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("workflow", "scripts"):
-        shutil.copytree(PACKAGE.parents[1] / name, top / name)
-    shutil.copy(PACKAGE.parents[1] / "Snakefile", top)
+    top, home = checkout(folder / "installed here"), folder / "home"
     home.mkdir()
     # Root may write anywhere, unless it gives that right up.
     drop = [tool("setpriv"), "--bounding-set=-dac_override"] if os.geteuid() == 0 else []

@@ -1,9 +1,9 @@
 import re
 
-from wavedamp.study.packaged import PACKAGE
+from wavedamp.packaged import PACKAGE
 
-LAYERS = """version checks jit threads models engine modal motion optimisation study figures report
-pipeline cli"""
+LAYERS = """version packaged criteria checks progress jit threads models engine modal motion
+optimisation store study config compute figures report pipeline cli"""
 
 
 def test_imports_run_one_way():
@@ -14,3 +14,9 @@ def test_imports_run_one_way():
             r"^\s*from wavedamp\.(\w+)", path.read_text(encoding="utf-8"), re.M
         ):
             assert rank[other] <= rank[own], f"{path.name} in {own} imports {other}"
+
+
+def test_figures_and_the_report_compute_nothing():
+    for path in [*PACKAGE.glob("figures/*.py"), *PACKAGE.glob("report/*.py")]:
+        used = re.findall(r"^\s*from wavedamp\.(\w+)", path.read_text(encoding="utf-8"), re.M)
+        assert not {"engine", "modal", "motion", "optimisation", "compute"} & set(used), path.name

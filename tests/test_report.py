@@ -9,9 +9,11 @@ from playwright.sync_api import sync_playwright
 from runs import wavedamp
 
 import wavedamp as wd
+from wavedamp.config.loading import load_config
 from wavedamp.report import page as report
 from wavedamp.report.blocks import Section, Text
-from wavedamp.study.config import load_config
+
+pytestmark = pytest.mark.slow
 
 OTHERS = """\
 studies:
@@ -100,9 +102,8 @@ def test_pointing_at_a_map(finished, visit, name, panel, model):
 def test_text_stays_text(copy, visit, monkeypatch):
     markup = "</p><script>throw 1</script><b>bold</b>"
     monkeypatch.setattr(report, "sections", lambda *_: [Section(markup, [Text(markup)])])
-    report.write_report(
-        list(load_config([copy / "config.yaml"]).studies.values()), copy / "results"
-    )
+    monkeypatch.chdir(copy)
+    report.write_report(list(load_config([copy / "config.yaml"]).studies.values()))
     assert visit(copy).locator("article p").inner_text() == markup
 
 

@@ -4,10 +4,21 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from runs import MERGED, SNAKEMAKE, TINY, assert_same_values, start, wait_for, wavedamp
+from runs import (
+    MERGED,
+    SNAKEMAKE,
+    TINY,
+    assert_same_values,
+    python_with_spaces,
+    start,
+    wait_for,
+    wavedamp,
+)
 from slurm import cluster
 
-from wavedamp.study.packaged import PROFILES
+from wavedamp.packaged import PROFILES
+
+pytestmark = pytest.mark.slow
 
 QUICK = ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "1"]
 
@@ -61,3 +72,13 @@ def test_plain_snakemake_takes_the_profiles_folder(slurm, finished, tmp_path):
     text = wavedamp(tmp_path, *options, command=SNAKEMAKE, env=slurm)
     assert text.count("submitted with SLURM jobid") == 3
     assert_same_values(tmp_path, finished)
+
+
+def test_a_python_whose_path_has_a_space(slurm, tmp_path):
+    (tmp_path / "config.yaml").write_text(TINY.replace("chunks: 3", "chunks: 1"))
+    python = python_with_spaces(tmp_path)
+    options = [MERGED[0], "--profile", PROFILES / "slurm", *QUICK]
+    text = wavedamp(tmp_path, *options, command=[python, *SNAKEMAKE[1:]], env=slurm, status=1)
+    assert "from a path without spaces" in text
+    wavedamp(tmp_path, "run", *options, command=[python, "-m", "wavedamp"], env=slurm)
+    assert (tmp_path / MERGED[0]).exists()

@@ -1,20 +1,20 @@
 """The real workflow on a tiny config: what it makes, and what it makes again."""
 
 import json
+import os
 import shutil
 import subprocess
+import time
 from pathlib import Path
 
-import numpy as np
 import pytest
 import xarray as xr
-from runs import MERGED, SNAKEMAKE, TINY, assert_same_values, rewritten, stamps, wavedamp
+from runs import MERGED, SNAKEMAKE, TINY, assert_same_values, checkout, rewritten, stamps, wavedamp
 
 import wavedamp as wd
-from wavedamp.figures.tables import read_table
-from wavedamp.study.config import load_config
-from wavedamp.study.merge import merge_chunks
-from wavedamp.study.packaged import PACKAGE, SNAKEFILE
+from wavedamp.compute.merge import merge_chunks
+from wavedamp.config.loading import load_config
+from wavedamp.store.tables import read_table
 
 STRING = wd.String(10, 0.3, 1)
 
@@ -60,6 +60,7 @@ def test_ncdump_reads_the_results(finished, tool):
     assert "double h2(p, g)" in text
 
 
+@pytest.mark.slow
 def test_lint_finds_only_what_the_docs_explain(tmp_path):
     lines = wavedamp(tmp_path, "--lint", command=SNAKEMAKE, status=1).splitlines()
     titles = {line.strip() for line in lines if line.strip().startswith("*")}
@@ -74,6 +75,7 @@ def test_nothing_is_done_twice(copy):
     assert rewritten(copy, before) == set()
 
 
+@pytest.mark.slow
 def test_a_figure_setting_recomputes_no_norm(copy):
     before = stamps(copy)
     edit(copy, "dpi: 60", "dpi: 60, h-g: {g: 3}")
@@ -83,6 +85,7 @@ def test_a_figure_setting_recomputes_no_norm(copy):
     assert not [name for name in changed if name.endswith((".nc", ".json"))]
 
 
+@pytest.mark.slow
 def test_another_study_leaves_this_one_alone(copy):
     before = stamps(copy)
     string = "{length: 1, damping: 1, stiffness: 1}"
@@ -93,6 +96,7 @@ def test_another_study_leaves_this_one_alone(copy):
     assert xr.load_dataset(copy / "results/other/continuous.nc").h2.shape == (1, 2)
 
 
+@pytest.mark.slow
 def test_chunks_and_cores_do_not_change_the_values(copy, finished):
     edit(copy, "chunks: 3", "chunks: 50")
     assert "more than there are positions" in wavedamp(copy, "run", "--cores", "1", MERGED[0])
@@ -100,6 +104,7 @@ def test_chunks_and_cores_do_not_change_the_values(copy, finished):
     assert_same_values(copy, finished)
 
 
+@pytest.mark.slow
 def test_a_new_string_never_meets_old_chunks(copy):
     shutil.rmtree(copy / ".snakemake")
     edit(copy, "damping: 0.3", "damping: 0.5")
@@ -110,20 +115,57 @@ def test_a_new_string_never_meets_old_chunks(copy):
     assert best["undamped"] == pytest.approx(stored.h2[0, 0].item())
 
 
+@pytest.mark.slow
 def test_new_numerical_code_never_meets_old_chunks(copy, tmp_path):
-    top = tmp_path / "checkout"
-    shutil.copytree(PACKAGE, top / "src/wavedamp")
-    for name in ("workflow", "scripts"):
-        shutil.copytree(SNAKEFILE.parent / name, top / name)
-    shutil.copy(SNAKEFILE, top)
-    rows = top / "src/wavedamp/engine/rows.py"
-    rows.write_text(rows.read_text().replace("result[0] *= self", "result[0] *= 2 * self"))
-    old = xr.load_dataset(copy / MERGED[0])
+    top = checkout(tmp_path / "checkout")
     shutil.rmtree(copy / ".snakemake")
-    wavedamp(copy, "run", MERGED[0], env={"PYTHONPATH": str(top / "src")})
-    np.testing.assert_array_equal(xr.load_dataset(copy / MERGED[0]).hinf, 2 * old.hinf)
+    for name, chunks_swept in (("figures/maps.py", 0), ("engine/rows.py", 3)):
+        source = top / "src/wavedamp" / name
+        source.write_text(source.read_text() + "# Changed.\n")
+        text = wavedamp(copy, "run", "--dry-run", env={"PYTHONPATH": str(top / "src")})
+        assert "Drawing the figures" in text
+        assert text.count("Sweeping chunk") == chunks_swept
 
 
+@pytest.mark.slow
+def test_a_changed_script_is_run_again(copy, tmp_path):
+    top, before = checkout(tmp_path / "checkout"), stamps(copy)
+    script = top / "scripts/report.py"
+    script.write_text(script.read_text() + "# Changed.\n")
+    wavedamp(copy, "run", env={"PYTHONPATH": str(top / "src")})
+    assert rewritten(copy, before) == {"results/report.html", "results/.made-report"}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("records", ["kept", "deleted"])
+def test_dates_do_not_hide_a_wrong_result(copy, finished, records):
+    best = copy / "results/small/optimum.json"
+    if records == "deleted":
+        shutil.rmtree(copy / ".snakemake")
+    for shift in (-1e8, 1e8):
+        best.write_text(best.read_text().replace('"undamped": ', '"undamped": 1'))
+        for path in [*copy.glob("results/**/*"), *copy.glob("logs/**/*")]:
+            os.utime(path, (time.time(), time.time() + shift))
+        wavedamp(copy, "run", "results/small/optimum.json")
+        assert best.read_text() == (finished / "results/small/optimum.json").read_text()
+
+
+@pytest.mark.slow
+def test_a_dry_run_changes_nothing(copy):
+    before = stamps(copy)
+    assert "merge_small" in wavedamp(copy, "run", "-n", "--config", "studies.small.rtol=1e-5")
+    assert "Nothing to be done" in wavedamp(copy, "run")
+    assert stamps(copy) == before
+
+
+@pytest.mark.slow
+def test_results_that_are_no_longer_asked_for_go(copy):
+    edit(copy, "convergence: [4, 8]", "convergence: false")
+    wavedamp(copy, "run")
+    assert not list(copy.glob("results/**/*convergence.*"))
+
+
+@pytest.mark.slow
 def test_damaged_and_foreign_chunks_are_made_again(copy, finished):
     first, second, third = chunks(copy)
     shutil.copy(third, second)
@@ -132,16 +174,18 @@ def test_damaged_and_foreign_chunks_are_made_again(copy, finished):
     assert_same_values(copy, finished)
 
 
-def test_the_merge_names_a_chunk_with_the_wrong_points(copy):
+def test_the_merge_names_a_chunk_with_the_wrong_points(copy, monkeypatch):
     path = chunks(copy)[1]
     xr.load_dataset(path).isel(p=[0, 0, 1]).to_netcdf(copy / "other.nc")
     xr.load_dataset(path, group="discrete").to_netcdf(copy / "other.nc", "a", group="discrete")
     (copy / "other.nc").replace(path)
     study = load_config([copy / "config.yaml"]).studies["small"]
+    monkeypatch.chdir(copy)
     with pytest.raises(ValueError, match=f"{path.name}: points are missing or repeated"):
-        merge_chunks(study, copy / "results")
+        merge_chunks(study)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("with_config", [True, False])
 def test_redrawing_from_the_merged_results_alone(finished, tmp_path, with_config):
     (tmp_path / "results/small").mkdir(parents=True)
@@ -156,6 +200,7 @@ def test_redrawing_from_the_merged_results_alone(finished, tmp_path, with_config
     assert not rewritten(tmp_path, before) & set(MERGED)
 
 
+@pytest.mark.slow
 def test_a_named_config_replaces_the_papers(tmp_path):
     Path(tmp_path / "mine.yaml").write_text(TINY)
     for text in (
@@ -167,6 +212,7 @@ def test_a_named_config_replaces_the_papers(tmp_path):
     assert "merge_uniform" in wavedamp(tmp_path, "run", "--dry-run")
 
 
+@pytest.mark.slow
 def test_the_pipeline_counts_inaccurate_points(tmp_path):
     string = "{length: 1, damping: 1e-3, stiffness: 1}"
     study = f"{{string: {string}, forcing: boundary, p: 1e-12, g: [0, inf]}}"

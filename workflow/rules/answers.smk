@@ -2,6 +2,8 @@
 
 
 rule optimum:
+    input:
+        answer("optimum"),
     output:
         FILES.optimum,
         FILES.best_viscosity,
@@ -11,17 +13,15 @@ rule optimum:
         "logs/{study}/optimum.tsv"
     resources:
         **needs(),
-    params:
-        fingerprint=step_fingerprint("optimum"),
     message:
         "Finding the optimal damper of {wildcards.study}"
     shell:
-        command("optimum", "--study {wildcards.study:q}")
+        command("optimum")
 
 
 rule convergence:
     input:
-        step_inputs("convergence"),
+        answer("convergence", reads=["optimum"], keys=["convergence"]),
     output:
         FILES.convergence,
     log:
@@ -30,17 +30,15 @@ rule convergence:
         "logs/{study}/convergence.tsv"
     resources:
         **needs(),
-    params:
-        fingerprint=step_fingerprint("convergence"),
     message:
         "Comparing finer and finer chains with the string of {wildcards.study}"
     shell:
-        command("convergence", "--study {wildcards.study:q}")
+        command("convergence")
 
 
 rule design:
     input:
-        step_inputs("design"),
+        answer("design", reads=["optimum"], keys=["required_damping_ratio"]),
     output:
         FILES.design,
         FILES.locus,
@@ -50,17 +48,15 @@ rule design:
         "logs/{study}/design.tsv"
     resources:
         **needs(),
-    params:
-        fingerprint=step_fingerprint("design"),
     message:
         "Scoring the designs by modal damping for {wildcards.study}"
     shell:
-        command("design", "--study {wildcards.study:q}")
+        command("design")
 
 
 rule motion:
     input:
-        step_inputs("motion"),
+        answer("motion", reads=["optimum"], keys=["motion"]),
     output:
         FILES.motion,
     log:
@@ -69,9 +65,7 @@ rule motion:
         "logs/{study}/motion.tsv"
     resources:
         **needs(),
-    params:
-        fingerprint=step_fingerprint("motion"),
     message:
         "Computing the motion in time of {wildcards.study}"
     shell:
-        command("motion", "--study {wildcards.study:q}")
+        command("motion")

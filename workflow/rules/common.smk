@@ -2,25 +2,58 @@
 
 import re
 
+from wavedamp.pipeline.environment import command
+from wavedamp.pipeline import steps
 from wavedamp.pipeline.resources import is_trivial, memory_mb, minutes
-from wavedamp.pipeline.session import command
+from wavedamp.store.layout import REPORT, Files
 from wavedamp.study import fingerprint
-from wavedamp.study.layout import Files
+from wavedamp.study.figures import FAMILIES, FORMATS
 
 FILES = Files("{study}")
-SLURM = {f"slurm_{key}": value for key, value in CONFIG.slurm.items()}
+SLURM = {f"slurm_{key}": value for key, value in CONFIG.data.get("slurm", {}).items()}
+# Only the main process judges results. On a cluster's node, Snakemake is told what to run.
+TRUST = None if workflow.is_main_process else True
 
 
 wildcard_constraints:
     study="|".join(map(re.escape, STUDIES)),
 
 
-def step_inputs(rule_name):
-    return lambda wildcards: plan.steps(STUDIES[wildcards.study])[rule_name].inputs
+def tables(files):
+    return [files.figure(name, "txt") for name in FAMILIES]
 
 
-def step_fingerprint(rule_name):
-    return lambda wildcards: plan.steps(STUDIES[wildcards.study])[rule_name].fingerprint
+def numbers(study):
+    """The results from which a study's figures are drawn."""
+    files = study.files
+    return [
+        *study.sweeps.values(),
+        files.optimum,
+        files.best_viscosity,
+        *tables(files),
+        *([files.convergence] if study.convergence else []),
+        *([files.design, files.locus] if study.modes else []),
+        *([files.motion] if study.motion else []),
+    ]
+
+
+def pictures(study):
+    return [study.files.figure(name, suffix) for name in study.captions for suffix in FORMATS]
+
+
+REPORTED = [path for study in STUDIES.values() for path in numbers(study) + pictures(study)]
+
+
+def answer(name, reads=(), keys=()):
+    """The inputs of a rule that `reads` results, and the study's `keys` beyond the sweep's."""
+
+    def inputs(wildcards):
+        study = STUDIES[wildcards.study]
+        settings = [fingerprint.settings(study), *(repr(getattr(study, key)) for key in keys)]
+        paths = [getattr(study.files, result) for result in reads]
+        return steps.step(name, study.name, paths, settings, TRUST)
+
+    return unpack(inputs)
 
 
 def needs(study=None, share=lambda study: 1):
@@ -45,3 +78,30 @@ def own_rule(kind, study):
     if study.name.isascii() and study.name.isidentifier():
         return f"{kind}_{study.name}"
     return f"{kind}_{list(STUDIES).index(study.name) + 1}"
+
+
+def chunk_inputs(wildcards):
+    stamp = f"{wildcards.fingerprint}-{wildcards.chunk}"
+    path = Files(wildcards.study).chunk(stamp)
+    return steps.sweep_step(wildcards.study, int(wildcards.chunk), [path], stamp, TRUST)
+
+
+def merge_inputs(study):
+    chunks = [study.files.chunk(fingerprint.chunk(study, i)) for i in range(study.chunks)]
+    merged, stamp = list(study.sweeps.values()), fingerprint.merged(study)
+
+    def inputs(_):
+        settings = steps.sweep_step(study.name, None, merged, stamp, TRUST)
+        return {"settings": settings, "chunks": chunks}
+
+    return unpack(inputs)
+
+
+def figure_inputs(study):
+    trust = TRUST or (False if CONFIG.redraw else None)
+    return unpack(lambda _: steps.step("figures", study.name, numbers(study), study.settings, trust))
+
+
+def report_inputs(_):
+    settings = [(name, study.settings) for name, study in STUDIES.items()]
+    return steps.step("report", None, REPORTED, settings, TRUST)

@@ -3,32 +3,29 @@
 
 rule curves:
     input:
-        step_inputs("curves"),
+        answer("curves", reads=["optimum"], keys=["figures"]),
     output:
-        plan.table_files("{study}"),
+        tables(FILES),
     log:
         "logs/{study}/curves.log",
     benchmark:
         "logs/{study}/curves.tsv"
     localrule: True
-    params:
-        fingerprint=step_fingerprint("curves"),
     message:
         "Tabulating the response curves of {wildcards.study}"
     shell:
-        command("curves", "--study {wildcards.study:q}")
+        command("curves")
 
 
 for study in STUDIES.values():
-    step = plan.steps(study)["figures"]
 
     rule:
         name:
             own_rule("figures", study)
         input:
-            step.inputs,
+            figure_inputs(study),
         output:
-            step.outputs,
+            pictures(study),
         log:
             f"logs/{study.name}/figures.log",
         benchmark:
@@ -38,18 +35,17 @@ for study in STUDIES.values():
             **needs(study),
         params:
             study=lambda _, name=study.name: name,
-            fingerprint=step.fingerprint,
         message:
             "Drawing the figures of {params.study}"
         shell:
-            command("figures", "--study {params.study:q}")
+            command("figures")
 
 
 rule report:
     input:
-        REPORT.inputs,
+        unpack(report_inputs),
     output:
-        REPORT.outputs,
+        REPORT,
     log:
         "logs/report.log",
     benchmark:
@@ -57,8 +53,6 @@ rule report:
     localrule: all(map(is_trivial, STUDIES.values()))
     resources:
         **needs(max(STUDIES.values(), key=memory_mb)),
-    params:
-        fingerprint=REPORT.fingerprint,
     message:
         "Writing the report"
     shell:

@@ -2,6 +2,8 @@
 
 
 rule sweep:
+    input:
+        settings=chunk_inputs,
     output:
         FILES.chunk("{fingerprint,[0-9a-f]+}-{chunk,[0-9]+}"),
     log:
@@ -14,7 +16,7 @@ rule sweep:
     message:
         "Sweeping chunk {wildcards.chunk} of {wildcards.study}"
     shell:
-        command("sweep", "--study {wildcards.study:q} --chunk {wildcards.chunk} --threads {threads}")
+        command("sweep")
 
 
 for study in STUDIES.values():
@@ -23,9 +25,9 @@ for study in STUDIES.values():
         name:
             own_rule("merge", study)
         input:
-            plan.chunk_files(study),
+            merge_inputs(study),
         output:
-            plan.merged_files(study),
+            list(study.sweeps.values()),
         log:
             f"logs/{study.name}/merge.log",
         benchmark:
@@ -38,4 +40,4 @@ for study in STUDIES.values():
         message:
             "Merging the chunks of {params.study}"
         shell:
-            command("merge", "--study {params.study:q}")
+            command("merge")

@@ -4,8 +4,8 @@ import argparse
 import os
 from pathlib import Path
 
-from wavedamp.study.atomic import write_text
-from wavedamp.study.packaged import OWN_CONFIGS, PAPER_CONFIG
+from wavedamp.packaged import OWN_CONFIGS, PAPER_CONFIG
+from wavedamp.store.atomic import write_text
 
 SUMMARY = "write a commented config.yaml into the current folder"
 

@@ -24,7 +24,7 @@ def run(arguments: argparse.Namespace) -> int:
     from wavedamp.engine.dataset import norms
     from wavedamp.figures.notation import Notation, digits, labelled
     from wavedamp.report.blocks import Table, Text
-    from wavedamp.study.storage import to_json
+    from wavedamp.store.storage import to_json
 
     model, forcing, output = read_problem(arguments)
     p, g, rtol = (value(arguments, name) for name in ("p", "g", "rtol"))

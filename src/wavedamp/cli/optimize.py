@@ -1,7 +1,6 @@
 """`wavedamp optimize`."""
 
 import argparse
-from typing import Any
 
 from wavedamp.cli.problem import (
     add_problem_arguments,
@@ -10,6 +9,7 @@ from wavedamp.cli.problem import (
     read_problem,
     value,
 )
+from wavedamp.criteria import CRITERIA, NORMS, criteria_for
 
 SUMMARY = "find the best position and viscosity"
 
@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--criterion",
         "--norm",
         type=str.lower,
-        choices=["h2", "hinf", "damping"],
+        choices=list(CRITERIA),
         help="by default both norms, and damping too if --modes is given",
     )
     parser.add_argument("--modes", metavar="N", help="how many modes the criterion damping covers")
@@ -30,26 +30,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from wavedamp.engine.limits import NORMS
     from wavedamp.figures.notation import Notation
     from wavedamp.models.labels import provenance
-    from wavedamp.optimisation.optimum import optimize
+    from wavedamp.optimisation.optimum import optima, optimize
     from wavedamp.report import optimum
-    from wavedamp.study.storage import to_json
+    from wavedamp.store.storage import to_json
 
     model, forcing, output = read_problem(arguments)
     p, g, rtol, modes = (value(arguments, name) for name in ("p", "g", "rtol", "modes"))
-    criteria = (
-        [arguments.criterion]
-        if arguments.criterion
-        else [*["damping"] * (modes is not None), *NORMS]
-    )
-    answers: dict[str, Any] = {}
+    options = {"output": output, "modes": modes, "rtol": rtol}
     with plain_warnings():
-        for criterion in criteria:
-            count = modes if criterion == "damping" or arguments.criterion else None
-            best = optimize(model, forcing, criterion, p, g, output=output, modes=count, rtol=rtol)
-            answers[criterion] = best.to_dict()
+        if name := arguments.criterion:
+            found = {name: optimize(model, forcing, name, p, g, **options)}
+        else:
+            criteria = sorted(criteria_for(modes), key=NORMS.__contains__)
+            found = optima(model, forcing, criteria, p, g, **options)
+    answers = {criterion: best.to_dict() for criterion, best in found.items()}
     notation = Notation.of_problem(model, forcing, output)
     if arguments.json:
         print(to_json({**answers, "problem": provenance(model, forcing, output)}))

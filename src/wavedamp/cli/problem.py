@@ -39,7 +39,7 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
 
 def value(arguments: argparse.Namespace, name: str) -> Any:
     """An option's value, read as it would be in a config; None if it is not given."""
-    from wavedamp.study.reading import read_text, typed
+    from wavedamp.config.reading import read_text, typed
 
     given = getattr(arguments, name)
     if name in ("forcing", "output") and given is not None:

@@ -2,16 +2,21 @@
 
 import argparse
 import contextlib
+import io
+import json
 import os
+import sys
 from pathlib import Path
 
-from wavedamp.pipeline.environment import prepare_environment
-from wavedamp.study.layout import RESULTS
-from wavedamp.study.packaged import PAPER_CONFIG, PROFILES, SNAKEFILE
+from wavedamp.packaged import PAPER_CONFIG, PROFILES, SNAKEFILE
+from wavedamp.pipeline.environment import PLAIN_PATH, prepare_environment
+from wavedamp.store.layout import RESULTS, STATE
 
 SUMMARY = "run a config's studies into ./results"
 
 _CONFIG_SUFFIXES = (".yaml", ".yml", ".json")
+# The last two repeat profiles/default, which a workflow profile of the user's would replace.
+_FIXED = (f"--snakefile={SNAKEFILE}", "--nolock", "--ignore-incomplete")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,13 +47,21 @@ def run(arguments: argparse.Namespace) -> int:
 
     profiles = [f"--profile={_profile(name)}" for name in arguments.profile]
     try:
-        parser, options = cli.parse_args([f"--snakefile={SNAKEFILE}", *profiles, *arguments.others])
+        # Snakemake would announce its profiles, and print pages of usage before an error.
+        with contextlib.redirect_stderr(io.StringIO()) as said:
+            parser, options = cli.parse_args([*_FIXED, *profiles, *arguments.others])
+    except SystemExit as stop:
+        if not stop.code:
+            raise
+        raise ValueError(said.getvalue().rpartition("error: ")[2].strip()) from None
     except Exception as error:  # Snakemake raises several kinds for a bad option or profile.
         raise ValueError(str(error)) from None
     folder = Path(options.directory or "")
     prepare_environment(folder)
     options.configfile = [_validated_config(options, folder, arguments.redraw)]
     options.config = None
+    if options.executor not in (None, "local", "dryrun", "touch") and not options.dryrun:
+        _restart_from_plain_path(folder)
     if options.cores is None and options.jobs is None:
         options.cores = cli.parse_cores("all")
     if options.quiet is None and not (options.dryrun or options.verbose):
@@ -67,24 +80,48 @@ def _profile(name: str) -> str:
     return str(PROFILES / name) if packaged else name
 
 
+def _restart_from_plain_path(folder: Path) -> None:
+    """If the path of Python has spaces, start again through a link to it that has none."""
+    from wavedamp.study.fingerprint import digest
+
+    if PLAIN_PATH.fullmatch(sys.executable):
+        return
+    for place in (folder.absolute() / STATE, Path.home() / ".cache" / "wavedamp"):
+        link = place / f"python-{digest(sys.prefix)}"
+        python = str(link / os.path.relpath(sys.executable, sys.prefix))
+        if PLAIN_PATH.fullmatch(python):
+            place.mkdir(parents=True, exist_ok=True)
+            with contextlib.suppress(FileExistsError):
+                link.symlink_to(sys.prefix)
+            os.execv(python, [python, *sys.orig_argv[1:]])
+
+
 def _validated_config(options: argparse.Namespace, folder: Path, redraw: bool) -> Path:
     """A clean copy of the config for Snakemake, whose loader refuses or misreads some files."""
+    from wavedamp.config.loading import default_path, load_config
     from wavedamp.pipeline.redraw import stored_config
-    from wavedamp.pipeline.snapshot import write_snapshot
-    from wavedamp.study.config import default_path, load_config
 
     named = [target for target in options.targets if _is_config(Path(target), folder)]
     options.targets = {target for target in options.targets if target not in named}
     if len(named) > 1:
         raise ValueError(f"give one CONFIG, not {' and '.join(sorted(named))}")
     paths = [Path(name) for name in [*named, *(options.configfile or [])]]
-    if not paths:
-        paths = [default_path(folder)]
-        if redraw and paths == [PAPER_CONFIG]:
-            with contextlib.chdir(folder):
-                paths = [write_snapshot(stored_config().data, Path())]
+    paths = paths or [default_path(folder)]
+    if redraw and paths[0] is PAPER_CONFIG:
+        with contextlib.chdir(folder):
+            paths = [_saved(stored_config().data, Path())]
     overrides = [*(options.config or []), *(["redraw=true"] if redraw else [])]
-    return write_snapshot(load_config(paths, overrides).data, folder)
+    return _saved(load_config(paths, overrides).data, folder)
+
+
+def _saved(data: object, folder: Path) -> Path:
+    from wavedamp.store.atomic import write_text
+    from wavedamp.study.fingerprint import digest
+
+    text = json.dumps(data, ensure_ascii=False)
+    path = folder.resolve() / STATE / f"config-{digest(text)}.json"
+    write_text(text, path)
+    return path
 
 
 def _is_config(target: Path, folder: Path) -> bool:

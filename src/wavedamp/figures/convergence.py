@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from wavedamp.engine.limits import NORMS
-from wavedamp.figures.notation import SYMBOLS, Notation
+from wavedamp.criteria import CRITERIA, NORMS
+from wavedamp.figures.notation import Notation
 from wavedamp.figures.style import line_style
 
 
@@ -20,7 +20,7 @@ def draw_convergence(
     chains = found["chains"]
     intervals = np.array([chain["intervals"] for chain in chains])
     for index, norm in enumerate(NORMS):
-        style = line_style(index) | {"marker": "os"[index], "label": SYMBOLS[norm]}
+        style = line_style(index) | {"marker": "os"[index], "label": CRITERIA[norm].symbol}
         _plot(fixed, intervals, np.array([chain[norm]["error"] for chain in chains], float), style)
         optima = [chain[norm]["optimum"] for chain in chains]
         with np.errstate(divide="ignore", invalid="ignore"):

@@ -1,9 +1,8 @@
 """Drawing all the figures of a study from its stored results."""
 
 from functools import partial
-from pathlib import Path
 
-from wavedamp.engine.limits import NORMS
+from wavedamp.criteria import NORMS
 from wavedamp.figures.convergence import draw_convergence
 from wavedamp.figures.maps import draw_maps
 from wavedamp.figures.modal import draw_damping, draw_locus
@@ -13,33 +12,32 @@ from wavedamp.figures.optimum import draw_optimum
 from wavedamp.figures.response import draw_response
 from wavedamp.figures.scales import Frame
 from wavedamp.figures.style import DOUBLE, SINGLE, sheet
-from wavedamp.figures.tables import read_table
-from wavedamp.study.layout import Files
-from wavedamp.study.storage import read_dataset, read_json
+from wavedamp.store.storage import read_dataset, read_json
+from wavedamp.store.tables import read_table
+from wavedamp.study.figures import FAMILIES
 from wavedamp.study.study import Study
 
 
-def draw_study(study: Study, root: Path) -> None:
-    """Write each figure that `figure_names` lists, as PNG and PDF."""
-    files, notation, page = Files(study.name, root), Notation.of(study), partial(sheet, study, root)
+def draw_study(study: Study) -> None:
+    """Write each figure of the study, as PNG and PDF."""
+    files, notation, page = study.files, Notation.of(study), partial(sheet, study)
     frame, answers = Frame.of(study, notation.g_scale), read_json(files.optimum)
-    for name, varied in (("h-g", "p"), ("h-p", "g")):
+    for name in FAMILIES:
         with page(name, (SINGLE, 3.2)) as figure:
             curves = read_table(files.figure(name, "txt"))
-            draw_response(figure, curves, varied, notation, several=study.forcing.several)
+            draw_response(figure, curves, name, notation, several=study.forcing.several)
 
-    continuous = read_dataset(files.continuous)
-    discrete = None if study.chain is None else read_dataset(files.discrete)
-    grids = {norm: continuous[norm].values for norm in NORMS}
+    sweeps = {model: read_dataset(path) for model, path in study.sweeps.items()}
+    grids = {norm: sweeps["continuous"][norm].values for norm in NORMS}
     for norm, grid in grids.items():
         with page(norm, (SINGLE, 3.3)) as figure:
             draw_maps(figure, {"continuous": grid}, norm, frame, notation)
-        if discrete is not None:
+        if study.chain is not None:
             with page(f"{norm}-comp", (DOUBLE, 3.1)) as figure:
-                pair = {"continuous": grid, "discrete": discrete[norm].values}
+                pair = {model: sweep[norm].values for model, sweep in sweeps.items()}
                 draw_maps(figure, pair, norm, frame, notation)
     if study.modes:
-        grids["damping"] = 100 * continuous.damping_ratio.values.min(axis=2)
+        grids["damping"] = 100 * sweeps["continuous"].damping_ratio.values.min(axis=2)
     with page("optimum", (DOUBLE, 3.8 if len(grids) == 2 else 3.4)) as figure:
         draw_optimum(figure, grids, answers, read_dataset(files.best_viscosity), frame, notation)
 
@@ -49,7 +47,7 @@ def draw_study(study: Study, root: Path) -> None:
     if study.modes:
         locus, design = read_dataset(files.locus), read_json(files.design)
         with page("damping", (SINGLE + 1, 3.2)) as figure:
-            draw_damping(figure, locus, design, study.string, notation)
+            draw_damping(figure, locus, design, study.model, notation)
         with page("locus", (SINGLE, 3.3)) as figure:
             draw_locus(figure, locus, design, notation)
     if study.motion is not None:

@@ -1,7 +1,5 @@
 """Maps of a norm over position and viscosity, alone or with the chain's beside the string's."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 import matplotlib as mpl
@@ -93,7 +91,7 @@ def add_colour_bar(
     )
     axis = bar.ax.xaxis if above else bar.ax.yaxis
     if isinstance(colours, LogNorm):
-        major, minor = log_ticks(*np.log10(axis.get_view_interval()))
+        major, minor = log_ticks(*axis.get_view_interval())
         major = major[:: 2 if above and major.size > 5 else 1]
         set_ticks(axis, major, major, minor)
     elif above:

@@ -18,19 +18,19 @@ _NAMED = 10
 
 
 def draw_damping(
-    figure: Figure, locus: xr.Dataset, design: Mapping[str, Any], string: String, notation: Notation
+    figure: Figure, locus: xr.Dataset, design: Mapping[str, Any], model: String, notation: Notation
 ) -> None:
     """ζ against g for each mode, beside the asymptote (p/ℓ) κ/(1 + κ²) plus the string's own ζ."""
     axes = figure.subplots()
     p, g = float(locus.p), locus.g.values
-    nearness = string.short_side(p)
+    nearness = model.short_side(p)
     shown = g / notation.g_scale
     for n in locus.mode.values:
         colour = line_style(n - 1)["color"]
         label = f"mode {n}" if n <= _NAMED else None
         axes.plot(shown, 100 * locus.damping_ratio.sel(mode=n), color=colour, label=label)
-        kappa = n * math.pi * nearness * g / string.impedance
-        asymptote = nearness * kappa / (1 + kappa**2) + string.delta / (math.tau * n)
+        kappa = n * math.pi * nearness * g / model.impedance
+        asymptote = nearness * kappa / (1 + kappa**2) + model.delta / (math.tau * n)
         axes.plot(shown, 100 * asymptote, color=colour, linestyle=":", linewidth=1)
     axes.add_line(Line2D([], [], color="0.3", linestyle=":", label="asymptote"))
     best = design["designs"]["damping"]

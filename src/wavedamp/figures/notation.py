@@ -5,18 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
+from wavedamp.criteria import CRITERIA
+from wavedamp.models.chain import Model
+from wavedamp.models.signals import Forcing, Output
 from wavedamp.models.units import units
+from wavedamp.study.study import Study
 
-if TYPE_CHECKING:
-    from wavedamp.models.chain import Chain
-    from wavedamp.models.signals import Forcing, Output
-    from wavedamp.models.string import String
-    from wavedamp.study.study import Study
-
-CRITERIA = {"h2": "H2", "hinf": "H∞", "damping": "modal damping"}
-SYMBOLS = {"h2": "$H_2$", "hinf": r"$H_\infty$"}
 # Stands where a value does not exist.
 MISSING = "–"
 # Dampers are sold by the kN·s/m; results are stored in N·s/m.
@@ -62,10 +57,10 @@ class Notation:
 
     @classmethod
     def of(cls, study: Study) -> Notation:
-        return cls.of_problem(study.string, study.forcing, study.output)
+        return cls.of_problem(study.model, study.forcing, study.output)
 
     @classmethod
-    def of_problem(cls, model: String | Chain, forcing: Forcing, output: Output) -> Notation:
+    def of_problem(cls, model: Model, forcing: Forcing, output: Output) -> Notation:
         shown = {
             name: "" if unit == "1" else _typeset(unit)
             for name, unit in units(model, forcing, output).items()
@@ -91,7 +86,7 @@ class Notation:
     def norm_label(self, norm: str) -> str:
         if norm == "damping":
             return "Least damping ratio [%]"
-        return labelled(f"{SYMBOLS[norm]} norm", self.units[norm])
+        return labelled(f"{CRITERIA[norm].symbol} norm", self.units[norm])
 
     def p(self, value: float | None, significant: int = PLACE_DIGITS) -> str:
         return _with_unit(digits(value, significant), self.units["p"])

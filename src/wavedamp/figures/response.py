@@ -1,7 +1,5 @@
 """Magnitude plots of the transfer function."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 
@@ -9,19 +7,21 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from wavedamp.figures.notation import Notation, labelled
-from wavedamp.figures.sampling import DEPTH
 from wavedamp.figures.style import line_style
-from wavedamp.figures.tables import Curves
+from wavedamp.store.tables import Curves
+from wavedamp.study.figures import FAMILIES
 
+# Magnitudes this far below the highest are not drawn: they may be rounding.
+DEPTH = 1e-8
 # The share of a curve, by width, that may lie below the axes.
 DIP_SHARE = 0.001
 
 
 def draw_response(
-    figure: Figure, curves: Curves, varied: str, notation: Notation, *, several: bool
+    figure: Figure, curves: Curves, name: str, notation: Notation, *, several: bool
 ) -> None:
-    """The curves on logarithmic axes. They differ in `varied`, which is "p" or "g"."""
-    axes = figure.subplots()
+    """The curves on logarithmic axes. `name` says in what they differ."""
+    axes, (fixed, varied) = figure.subplots(), FAMILIES[name]
     top = float(curves.magnitudes.max()) or 1.0
     texts = [{"p": notation.p(p), "g": notation.g(g)} for p, g in curves.dampers]
     for index, (text, row) in enumerate(zip(texts, curves.magnitudes, strict=True)):
@@ -40,7 +40,6 @@ def draw_response(
             "top", functions=(lambda w: np.divide(w, math.tau), lambda f: np.multiply(f, math.tau))
         )
         hertz.set_xlabel("Frequency $f$ [Hz]")
-    fixed = "g" if varied == "p" else "p"
     # Below the first mode a curve is level or rising, which leaves one corner on the left free.
     low, high = axes.get_ylim()
     level = np.median(curves.magnitudes[:, curves.omega.size // 200])

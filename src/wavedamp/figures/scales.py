@@ -5,17 +5,13 @@ The figures draw with this and the report's read-out points with it, so the two 
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wavedamp.checks import Floats
-
-if TYPE_CHECKING:
-    from wavedamp.study.study import Study
+from wavedamp.study.study import Study
 
 # The PNG text entry that lists a figure's maps.
 PANELS_KEY = "wavedamp:panels"
@@ -117,7 +113,7 @@ class Frame:
         y = Scale.fit(study.g / g_scale, prefer_log=True)
         node_edges = x.edges
         if study.chain is not None and study.p.size > 1:
-            half = study.string.length / study.chain.intervals / 2
+            half = study.model.length / study.chain.intervals / 2
             borders = np.append(study.nodes - half, study.nodes[-1] + half)
             node_edges = x.place(np.maximum(borders, 0)) if x.log else np.clip(borders, *x.limits)
         return cls(x, y, node_edges)
@@ -125,14 +121,3 @@ class Frame:
     def x_edges(self, model: str) -> Floats:
         """The borders along x of the cells of the "continuous" or the "discrete" results."""
         return self.node_edges if model == "discrete" else self.x.edges
-
-
-def round_values(low: float, high: float, multiples: tuple[int, ...] | range) -> Floats:
-    """The given multiples of powers of ten whose logarithms lie from `low` to `high`."""
-    powers = np.arange(math.floor(low), math.floor(high) + 2, dtype=float)
-    values = np.outer(10.0**powers, np.array(multiples)).ravel()
-    # A decade at the very end of an axis must not be lost to rounding.
-    slack = 1e-9
-    return np.extract(
-        (np.log10(values) >= low - slack) & (np.log10(values) <= high + slack), values
-    )

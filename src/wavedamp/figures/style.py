@@ -1,61 +1,26 @@
 """The look that all figures share, and the one way in which they are saved."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import matplotlib as mpl
 import numpy as np
+from matplotlib import style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from wavedamp.figures.scales import PANELS_KEY
-from wavedamp.study.atomic import replacing
-from wavedamp.study.layout import Files
-
-if TYPE_CHECKING:
-    from wavedamp.study.study import Study
+from wavedamp.store.atomic import replacing
+from wavedamp.study.study import Study
 
 # Widths in inches: one panel, still legible when shrunk to a 3.4 in column; and a full page.
 SINGLE = 4.4
 DOUBLE = 7.0
 
-_STYLE: dict[Any, Any] = {
-    # STIX comes with Matplotlib and matches the Times of most journals, without LaTeX.
-    "font.family": "STIXGeneral",
-    "mathtext.fontset": "stix",
-    "font.size": 10,
-    "axes.titlesize": 10,
-    "legend.fontsize": 9,
-    # Publishers reject the default, Type 3 fonts.
-    "pdf.fonttype": 42,
-    "axes.linewidth": 0.6,
-    "axes.axisbelow": True,
-    "axes.formatter.limits": (-3, 5),
-    "axes.formatter.use_mathtext": True,
-    "axes.formatter.useoffset": False,
-    "xtick.major.width": 0.6,
-    "ytick.major.width": 0.6,
-    "xtick.minor.width": 0.4,
-    "ytick.minor.width": 0.4,
-    "grid.color": "0.88",
-    "grid.linewidth": 0.5,
-    "lines.linewidth": 1.2,
-    "lines.markersize": 4.5,
-    "hatch.linewidth": 0.4,
-    "legend.edgecolor": "0.8",
-    "legend.fancybox": False,
-    "legend.framealpha": 0.92,
-    "legend.handlelength": 2.6,
-    "legend.labelspacing": 0.3,
-    "patch.linewidth": 0.6,
-    "image.cmap": "viridis",
-}
+_STYLE = Path(__file__).with_name("paper.mplstyle")
 
 # Curves differ in dashes as well as colour, so that they survive printing in grey.
 _DASHES = (
@@ -79,15 +44,13 @@ def line_style(index: int) -> dict[str, Any]:
 
 
 @contextmanager
-def sheet(study: Study, root: Path, name: str, size: tuple[float, float]) -> Iterator[Figure]:
+def sheet(study: Study, name: str, size: tuple[float, float]) -> Iterator[Figure]:
     """An empty figure in the house style, saved as `<study>-<name>.png` and `.pdf` on exit.
 
     The user's own matplotlibrc has no say. The PNG records where its maps lie, which are the
     axes that have a `gid`, so that the report can tell what the pointer is over.
     """
-    with mpl.rc_context():
-        mpl.rcdefaults()
-        mpl.rcParams.update(_STYLE)
+    with style.context(["default", _STYLE]):
         layout = ConstrainedLayoutEngine()
         figure = Figure(size, dpi=study.figures.dpi, layout=layout)
         FigureCanvasAgg(figure)
@@ -103,5 +66,5 @@ def sheet(study: Study, root: Path, name: str, size: tuple[float, float]) -> Ite
         # Without a date, the same results give the same bytes.
         metadata = {"png": {PANELS_KEY: json.dumps(panels)}, "pdf": {"CreationDate": None}}
         for suffix, entries in metadata.items():
-            with replacing(Files(study.name, root).figure(name, suffix)) as path:
+            with replacing(study.files.figure(name, suffix)) as path:
                 figure.savefig(path, format=suffix, metadata=entries)

@@ -1,16 +1,14 @@
 """Ticks for the axes of maps and for colour bars."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
 from matplotlib.axis import Axis
-from matplotlib.ticker import MaxNLocator, NullFormatter
+from matplotlib.ticker import Locator, LogLocator, MaxNLocator, NullFormatter
 
 from wavedamp.checks import Floats
 from wavedamp.figures.notation import digits
-from wavedamp.figures.scales import FEW, Scale, round_values
+from wavedamp.figures.scales import FEW, Scale
 
 # More labels than this crowd a panel.
 MAX_LABELS = 8
@@ -18,6 +16,7 @@ MAX_LABELS = 8
 LABEL_GAP = 0.075
 # Numbers in this range read better in full than as powers of ten.
 PLAIN = (1e-3, 1e4)
+_LINEAR = MaxNLocator(6, steps=[1, 2, 5, 10])
 
 
 def tick_labels(values: Floats) -> list[str]:
@@ -40,21 +39,22 @@ def _label(value: float, significant: int, plain: bool) -> str:
 
 
 def log_ticks(low: float, high: float) -> tuple[Floats, Floats]:
-    """The labelled and the unlabelled ticks between two logarithms, as values."""
-    decades = round_values(low, high, (1,))
+    """The labelled and the unlabelled ticks of a logarithmic axis."""
+    # With room for any number of ticks, the locator skips no decade.
+    decades, some, minor = (
+        _within(LogLocator(subs=multiples, numticks=1000), low, high)
+        for multiples in ([1], [1, 2, 5], range(1, 10))
+    )
     if decades.size > MAX_LABELS:
         return decades[:: math.ceil(decades.size / MAX_LABELS)], decades
-    minor = round_values(low, high, range(1, 10))
-    for major in (decades, round_values(low, high, (1, 2, 5)), minor):
-        if major.size >= 3:
-            return major, minor
-    return _linear_ticks(10**low, 10**high), minor
+    enough = (major for major in (decades, some, minor) if major.size >= 3)
+    return next(enough, _within(_LINEAR, low, high)), minor
 
 
-def _linear_ticks(low: float, high: float) -> Floats:
-    values = np.asarray(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high))
-    slack = 1e-9 * (high - low)
-    return values[(values >= low - slack) & (values <= high + slack)]
+def _within(locator: Locator, low: float, high: float) -> Floats:
+    values = np.asarray(locator.tick_values(low, high))
+    # A tick at the very end of an axis must not be lost to rounding.
+    return values[(values >= low * (1 - 1e-12)) & (values <= high * (1 + 1e-12))]
 
 
 def set_ticks(axis: Axis, places: Floats, values: Floats, minor: Floats) -> None:
@@ -66,19 +66,16 @@ def set_ticks(axis: Axis, places: Floats, values: Floats, minor: Floats) -> None
 
 def mark_scale(axis: Axis, scale: Scale) -> None:
     """Give the axis of a map its ticks: each value if they are few, else round numbers."""
-    minor = np.empty(0)
     if scale.values.size <= FEW:
-        values = scale.values
+        apart = _apart(scale.place(scale.values), LABEL_GAP * float(np.ptp(scale.edges)))
+        values, minor = scale.values[apart], scale.values[~apart]
+    elif scale.log:
+        values, minor = log_ticks(*np.power(10, scale.span))
     else:
-        values, minor = log_ticks(*scale.span) if scale.log else (_linear_ticks(*scale.span), minor)
-        before = [0.0] if scale.has_zero_cell else []
-        after = [math.inf] if scale.has_infinite_cell else []
-        values = np.concatenate([before, values, after])
-    places = scale.place(values)
-    if scale.values.size <= FEW:
-        apart = _apart(places, LABEL_GAP * float(np.ptp(scale.edges)))
-        minor, values, places = values[~apart], values[apart], places[apart]
-    set_ticks(axis, places, values, scale.place(minor))
+        values, minor = _within(_LINEAR, *scale.span), np.empty(0)
+    limits = np.extract([scale.has_zero_cell, scale.has_infinite_cell], [0, math.inf])
+    values = np.union1d(values, limits) if scale.values.size > FEW else values
+    set_ticks(axis, scale.place(values), values, scale.place(minor))
 
 
 def _apart(places: Floats, gap: float) -> np.ndarray:

@@ -1,23 +1,27 @@
-"""What every script in scripts/ shares: its arguments, its studies, and how it ends."""
+"""What every script in scripts/ shares: its studies, its log and its receipt."""
 
-import argparse
 import gc
+import json
+import logging
 import os
+import pickle
 import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from wavedamp.pipeline import plan, snapshot
-from wavedamp.study.build import build_study
-from wavedamp.study.layout import Files
+from wavedamp.store import atomic
+from wavedamp.store.layout import Files
+from wavedamp.study.fingerprint import file_digest
 from wavedamp.study.study import Study
 
+# Names the file with the run's validated config, so that editing the user's own disturbs no job.
+SNAPSHOT = "WAVEDAMP_SNAPSHOT"
 
-@dataclass(frozen=True)
-class Job:
+
+class Job(NamedTuple):
     """One job's work: a study (all of them for the report) and, for a sweep, a chunk."""
 
     studies: list[Study]
@@ -31,31 +35,40 @@ class Job:
 
     @property
     def files(self) -> Files:
-        return Files(self.study.name)
+        return self.study.files
+
+
+def run_config() -> Any:
+    """The `Config` of the run that started this job."""
+    return pickle.loads(Path(os.environ[SNAPSHOT]).read_bytes())
 
 
 @contextmanager
 def job() -> Iterator[Job]:
-    """Run the body as the job that the command line describes, and leave its receipt."""
-    parser = argparse.ArgumentParser(description="One job of the workflow; Snakemake starts it.")
-    parser.add_argument("--study")
-    parser.add_argument("--chunk", type=int, default=0)
-    parser.add_argument("--threads", type=int, default=1)
-    arguments = parser.parse_args()
-    rule = Path(sys.argv[0]).stem
+    """Run the body as the job `script SETTINGS LOG THREADS`, and leave its receipt."""
+    script, settings_file, log, threads = sys.argv
+    logging.basicConfig(
+        format=f"wavedamp: {Path(script).stem}: %(message)s",
+        handlers=[logging.StreamHandler(), logging.FileHandler(log, "w", encoding="utf-8")],
+    )
+    logging.captureWarnings(True)
     # Python would wait for a compiled kernel to return, and then print a traceback.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     # A job is short. Searching the libraries' objects for cycles would take a tenth of its time.
     gc.freeze()
     gc.set_threshold(100_000)
     try:
-        settings = snapshot.read_snapshot(Path(os.environ[snapshot.VARIABLE]))["studies"]
-        names = settings if arguments.study is None else [arguments.study]
-        studies = [build_study(name, settings[name]) for name in names]
-        step = plan.report_step(studies) if rule == "report" else plan.steps(studies[0]).get(rule)
-        yield Job(studies, arguments.chunk, arguments.threads)
-        if step is not None:
-            step.sign()
+        settings = json.loads(Path(settings_file).read_bytes())
+        studies = [s for s in run_config().studies.values() if settings["study"] in (s.name, None)]
+        files = {name: file_digest(Path(name)) for name in settings.get("reads", [])}
+        written: list[Path] = []
+        atomic.watchers.append(written.append)
+        yield Job(studies, settings.get("chunk"), int(threads))
+        if "receipt" in settings:
+            files |= {path.as_posix(): file_digest(path) for path in written}
+            receipt = json.dumps([settings["fingerprint"], files])
+            atomic.write_text(receipt, Path(settings["receipt"]))
         gc.freeze()
-    except (ValueError, OSError) as error:
-        sys.exit(f"wavedamp: {rule}: {error}")
+    except Exception as error:
+        logging.error(error, exc_info=not isinstance(error, ValueError | OSError))
+        sys.exit(1)

@@ -1,21 +1,21 @@
 """Redrawing from merged results that were swept elsewhere."""
 
 import json
+from pathlib import Path
 from typing import Any
 
-from wavedamp.pipeline.plan import merged_files
+from wavedamp.config.build import build_study
+from wavedamp.config.loading import Config, load_config, parse_config
+from wavedamp.packaged import PAPER_CONFIG
+from wavedamp.store.layout import Files
+from wavedamp.store.storage import read_attributes, read_dataset
 from wavedamp.study import fingerprint
-from wavedamp.study.build import build_study
-from wavedamp.study.config import Config, load_config, parse_config
-from wavedamp.study.layout import RESULTS, Files
-from wavedamp.study.packaged import PAPER_CONFIG
-from wavedamp.study.storage import read_attributes, read_dataset
 from wavedamp.study.study import Study
 
 
 def check_merged(study: Study) -> None:
     """Refuse merged results that are missing or belong to other settings. Other code will do."""
-    for path in merged_files(study):
+    for path in study.sweeps.values():
         if not path.exists():
             raise ValueError(f"{path}: no such file; copy it here, or run without redraw to sweep")
         settings, _, _ = read_attributes(path).get("fingerprint", "").partition("-")
@@ -30,7 +30,7 @@ def stored_config() -> Config:
     """The studies in the results folder, as their merged files describe them."""
     paper = load_config([PAPER_CONFIG]).studies
     studies: dict[str, Any] = {}
-    for path in sorted(RESULTS.glob(f"*/{Files('').continuous.name}")):
+    for path in sorted(Path().glob(Files("*").continuous.as_posix())):
         name, dataset = path.parent.name, read_dataset(path)
         if "definition" not in dataset.attrs:
             raise ValueError(f"{path}: is not a merged result of the pipeline")

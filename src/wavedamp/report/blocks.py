@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
 
 
 @dataclass(frozen=True)
 class Text:
     """A paragraph. A warning is set apart so that it cannot be overlooked."""
 
-    kind: ClassVar[str] = "text"
     text: str
     warning: bool = False
 
@@ -18,7 +16,6 @@ class Text:
 class Table:
     """Rows of formatted cells under a header."""
 
-    kind: ClassVar[str] = "table"
     caption: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -28,16 +25,14 @@ class Table:
 class Picture:
     """The study's figure of this name, as in `figures/<study>-<name>.png`."""
 
-    kind: ClassVar[str] = "picture"
     name: str
-    caption: str
+    caption: str = ""  # By default, the one that the study gives it.
 
 
 @dataclass(frozen=True)
 class Listing:
     """Text whose line breaks and indentation matter."""
 
-    kind: ClassVar[str] = "listing"
     text: str
 
 

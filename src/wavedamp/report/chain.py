@@ -1,35 +1,18 @@
-"""The report's part on the chain: where it misleads, and how it converges."""
+"""The report's part on the chain: how it converges."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from wavedamp.engine.limits import NORMS
-from wavedamp.figures.notation import CRITERIA, MISSING, Notation, digits
-from wavedamp.report.blocks import Block, Picture, Table, Text
+from wavedamp.criteria import CRITERIA, NORMS
+from wavedamp.figures.notation import MISSING, Notation, digits
+from wavedamp.report.blocks import Block, Picture, Table
 from wavedamp.report.optimum import damper
 
 
-def artefacts(answers: Mapping[str, Any], notation: Notation) -> list[Block]:
-    """A warning for each optimum of the chain that the string does not bear out."""
-    return [
-        Text(
-            f"The chain's optimum by {CRITERIA[norm]} is an artefact. At "
-            f"{damper(best, notation)} it promises {notation.norm(norm, best['value'], 3)}, where "
-            f"the string gives {notation.norm(norm, best['string_value'], 3)}. The chain has no "
-            "frequencies above 2c/h, so it misses what the string does beyond them.",
-            warning=True,
-        )
-        for norm, best in answers.get("discrete", {}).items()
-        if best["artefact"]
-    ]
-
-
 def convergence(found: Mapping[str, Any], notation: Notation) -> list[Block]:
-    blocks: list[Block] = [
-        Picture("convergence", "How the chain approaches the string as its intervals multiply.")
-    ]
+    blocks: list[Block] = [Picture("convergence")]
     for norm in NORMS:
-        name, rows = CRITERIA[norm], []
+        name, rows = CRITERIA[norm].label, []
         for chain in found["chains"]:
             at, best = chain[norm], chain[norm]["optimum"]
             rows.append(
@@ -48,15 +31,6 @@ def convergence(found: Mapping[str, Any], notation: Notation) -> list[Block]:
             f"The chain's {name} at {damper(found, notation)}, where the string has "
             f"{digits(found['string'][norm], 7)}; and the chain's own optimum"
         )
-        header = [
-            "n",
-            name,
-            "difference",
-            "order",
-            "best p",
-            "best g",
-            f"least {name}",
-            "string there",
-        ]
-        blocks.append(Table(caption, header, rows))
+        own = ["best p", "best g", f"least {name}", "string there"]
+        blocks.append(Table(caption, ["n", name, "difference", "order", *own], rows))
     return blocks

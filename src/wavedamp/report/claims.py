@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from wavedamp.engine.limits import NORMS
-from wavedamp.figures.notation import CRITERIA, digits
+from wavedamp.criteria import CRITERIA, NORMS
+from wavedamp.figures.notation import digits
 from wavedamp.report.blocks import Table
 from wavedamp.study import paper
 
@@ -42,12 +42,8 @@ def claims(
     if name == "uniform":
         compare("Best p by H2", answers["paper"]["p"], h2["p"], _PLACE)
         compare("Best g by H2", answers["paper"]["g"], h2["g"], _PLACE)
-        compare(
-            "H2 at the paper's optimum, and at ours",
-            answers["paper"]["value"],
-            h2["value"],
-            _QUADRATURE,
-        )
+        theirs = answers["paper"]["value"]
+        compare("H2 at the paper's optimum, and at ours", theirs, h2["value"], _QUADRATURE)
         confirm("H2 has one minimum", f"{len(h2['minima'])} found", len(h2["minima"]) == 1)
     else:
         fractions = [minimum["fraction"] for minimum in h2["minima"]]
@@ -64,7 +60,7 @@ def claims(
     compare("Static response H(0)", paper.STATIC[name], hinf["floor"], _EXACT)
     for norm in NORMS:
         low, high, chain_low = paper.COLOUR_LIMITS[name, norm]
-        values, label = sweeps["continuous"][norm].values, f"Colour limit of {CRITERIA[norm]}"
+        values, label = sweeps["continuous"][norm].values, f"Colour limit of {CRITERIA[norm].label}"
         compare(f"{label}, lowest", low, values.min(), _ON_A_GRID if norm == "h2" else _EXACT)
         compare(f"{label}, highest", high, values.max(), _QUADRATURE if norm == "h2" else _EXACT)
         chain = sweeps.get("discrete")

@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from wavedamp.figures.notation import CRITERIA, Notation, digits
+from wavedamp.criteria import CRITERIA
+from wavedamp.figures.notation import Notation, digits
 from wavedamp.report.blocks import Block, Picture, Table, Text
 
 
@@ -32,7 +33,7 @@ def requirement(met: Mapping[str, Any], modes: int, notation: Notation) -> Text:
 
 def blocks(design: Mapping[str, Any], notation: Notation) -> list[Block]:
     scores = [
-        [CRITERIA[name], notation.p(own["p"]), notation.g(own["g"])]
+        [CRITERIA[name].label, notation.p(own["p"]), notation.g(own["g"])]
         + [notation.norm(criterion, own[criterion], 5) for criterion in CRITERIA]
         for name, own in design["designs"].items()
     ]
@@ -54,10 +55,6 @@ def blocks(design: Mapping[str, Any], notation: Notation) -> list[Block]:
             ["mode", "rad/s", "Hz", "damping ratio"],
             modes,
         ),
-        Picture(
-            "damping",
-            "The damping ratio of each mode against g. Dotted: the asymptote (p/ℓ) κ/(1 + κ²) "
-            "plus the internal damping, which holds only near the anchorage.",
-        ),
-        Picture("locus", "The root locus: the poles of the same modes as g rises."),
+        Picture("damping"),
+        Picture("locus"),
     ]

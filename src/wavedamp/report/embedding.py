@@ -13,10 +13,10 @@ import xarray as xr
 from PIL import Image
 
 from wavedamp.checks import Floats
-from wavedamp.engine.limits import NORMS
+from wavedamp.criteria import NORMS
 from wavedamp.figures.notation import Notation
 from wavedamp.figures.scales import PANELS_KEY, Frame
-from wavedamp.study.axes import thinned
+from wavedamp.study.study import thinned
 
 # Sharp on a dense screen, at 110 CSS pixels to the figure's inch.
 _PIXELS_PER_INCH = 220

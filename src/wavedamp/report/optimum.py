@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from wavedamp.figures.notation import CRITERIA, MISSING, Notation, digits
+from wavedamp.criteria import CRITERIA
+from wavedamp.figures.notation import MISSING, Notation, digits
 from wavedamp.report.blocks import Block, Table, Text
-from wavedamp.study.axes import thinned
+from wavedamp.study.study import thinned
 
 Answer = Mapping[str, Any]
 
@@ -21,7 +22,7 @@ def damper(found: Answer, notation: Notation) -> str:
 def sentence(answer: Answer, notation: Notation) -> str:
     """The answer, and what it gains."""
     criterion = answer["criterion"]
-    name = CRITERIA[criterion]
+    name = CRITERIA[criterion].label
     if answer["p"] is None:
         return f"No damper is best by {name}, which is infinite for all of them."
     measure = "the least damping ratio is" if criterion == "damping" else f"{name} is"
@@ -49,14 +50,11 @@ def tolerance(answer: Answer, notation: Notation) -> str:
 
 
 def paragraphs(answer: Answer, notation: Notation) -> list[Block]:
-    """The answer in words. Being held by a bound, or short of the accuracy, is a warning."""
+    """The answer in words, and its notes."""
     text = sentence(answer, notation)
-    blocks: list[Block] = [
-        Text(text if answer["p"] is None else f"{text} {tolerance(answer, notation)}")
-    ]
-    return blocks + [
-        Text(note, "bound of" in note or "accuracy" in note) for note in answer["notes"]
-    ]
+    if answer["p"] is not None:
+        text += f" {tolerance(answer, notation)}"
+    return [Text(text), *(Text(note, note in answer["warnings"]) for note in answer["notes"])]
 
 
 def tables(answer: Answer, notation: Notation) -> list[Block]:
@@ -79,7 +77,7 @@ def tables(answer: Answer, notation: Notation) -> list[Block]:
         ]
         for m in answer["minima"]
     ]
-    name = CRITERIA[criterion]
+    name = CRITERIA[criterion].label
     return (
         [Table(f"The best local optima of {name}", ["p", "p/ℓ", "g", name], rows)] if rows else []
     )

@@ -8,14 +8,13 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from wavedamp.figures.names import figure_names
 from wavedamp.figures.notation import Notation
 from wavedamp.figures.scales import Frame
 from wavedamp.report.embedding import embed_grid, embed_picture
 from wavedamp.report.study import sections
-from wavedamp.study.atomic import write_text
-from wavedamp.study.layout import REPORT, Files
-from wavedamp.study.storage import read_dataset
+from wavedamp.store.atomic import write_text
+from wavedamp.store.layout import REPORT
+from wavedamp.store.storage import read_dataset
 from wavedamp.study.study import Study
 from wavedamp.version import __version__
 
@@ -25,7 +24,7 @@ _GRIDS = 2_500_000
 _LIBRARIES = ("numpy", "scipy", "numba", "xarray", "netCDF4", "matplotlib", "snakemake")
 
 
-def write_report(studies: Sequence[Study], root: Path) -> None:
+def write_report(studies: Sequence[Study]) -> None:
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,
@@ -35,21 +34,20 @@ def write_report(studies: Sequence[Study], root: Path) -> None:
     )
     versions = {"wavedamp": __version__, "Python": platform.python_version()}
     page = environment.get_template("report.html").render(
-        studies=[_content(study, root, 1 / len(studies)) for study in studies],
+        studies=[_content(study, 1 / len(studies)) for study in studies],
         versions=versions | {name: version(name) for name in _LIBRARIES},
     )
-    write_text(page, root / REPORT)
+    write_text(page, REPORT)
 
 
-def _content(study: Study, root: Path, share: float) -> dict[str, Any]:
-    files, notation, names = Files(study.name, root), Notation.of(study), figure_names(study)
-    sweeps = {"continuous": read_dataset(files.continuous)}
-    if study.chain is not None:
-        sweeps["discrete"] = read_dataset(files.discrete)
+def _content(study: Study, share: float) -> dict[str, Any]:
+    files, notation, names = study.files, Notation.of(study), study.captions
+    sweeps = {model: read_dataset(path) for model, path in study.sweeps.items()}
     frame = Frame.of(study, notation.g_scale)
     return {
         "name": study.name,
-        "sections": sections(study, files, sweeps),
+        "sections": sections(study, sweeps),
+        "captions": names,
         "pictures": {
             name: embed_picture(files.figure(name, "png"), int(share * _PICTURES / len(names)))
             for name in names

@@ -1,1 +1,1 @@
-"""Studies: their config, their grids and the files that hold their results."""
+"""What a study is: its settings, its figures, its cost and its fingerprints."""

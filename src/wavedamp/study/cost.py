@@ -29,7 +29,7 @@ def stored_values(study: Study) -> int:
 
 def sweep_seconds(study: Study) -> float:
     """The time of the whole sweep on one thread."""
-    total = seconds(study.string, study.forcing, study.output, study.p.size, study.g.size)
+    total = seconds(study.model, study.forcing, study.output, study.p.size, study.g.size)
     if study.chain is not None:
         total += seconds(study.chain, study.forcing, study.output, study.nodes.size, study.g.size)
     if study.modes:

@@ -6,21 +6,21 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from wavedamp.study.packaged import PACKAGE
+from wavedamp.packaged import PACKAGE, SCRIPTS
 from wavedamp.study.study import Study
 
 # 64 bits: two different runs never share one by chance.
 _LENGTH = 16
 
-# The parts of the package that cannot change a stage's numbers. A new file counts until it is
-# listed here, so forgetting one costs time and never correctness.
+# The code that cannot change a step's results. A new file counts until it is listed here, so
+# forgetting one costs time and never correctness.
 _WIRING = ("bundle", "cli", "pipeline")
-_PRESENTATION = (*_WIRING, "figures", "report", "study/drawing.py")
-_ANSWERS = ("study/answers.py", "study/design.py", "study/motion.py", "study/paper.py")
+_PRESENTATION = (*_WIRING, "figures", "report", "study/figures.py")
+_ANSWERS = [f"compute/{name}.py" for name in ("answers", "curves", "design", "motion")]
 _NOT_USED_BY = {
-    "sweep": (*_PRESENTATION, "optimisation", "motion", *_ANSWERS),
-    "answers": _PRESENTATION,
+    "sweep": (*_PRESENTATION, *_ANSWERS, "optimisation", "motion", "study/paper.py"),
     "figures": _WIRING,
+    "report": _WIRING,
 }
 
 
@@ -36,17 +36,22 @@ def file_digest(path: Path) -> str:
 
 
 @cache
-def code(stage: str) -> str:
-    """The fingerprint of the package's code that the sweep, the answers or the figures run."""
-    skipped = [PACKAGE / name for name in _NOT_USED_BY[stage]]
-    sources = sorted([*PACKAGE.rglob("*.py"), *PACKAGE.glob("report/templates/*")])
-    return digest(
-        {
-            path.relative_to(PACKAGE).as_posix(): file_digest(path)
-            for path in sources
-            if not any(path.is_relative_to(part) for part in skipped)
-        }
-    )
+def code(step: str) -> str:
+    """The fingerprint of the code that a step runs: its script, and its part of the package."""
+    skipped = [PACKAGE / name for name in _NOT_USED_BY.get(step, _PRESENTATION)]
+    sources = {
+        path.relative_to(PACKAGE).as_posix(): fingerprint
+        for path, fingerprint in _sources().items()
+        if not any(path.is_relative_to(part) for part in skipped)
+    }
+    scripts = [step, "merge"] if step == "sweep" else [step]
+    return digest(sources, [file_digest(SCRIPTS / f"{name}.py") for name in scripts])
+
+
+@cache
+def _sources() -> dict[Path, str]:
+    patterns = ("**/*.py", "figures/*.mplstyle", "report/templates/*")
+    return {path: file_digest(path) for pattern in patterns for path in PACKAGE.glob(pattern)}
 
 
 def definition(study: Study) -> dict[str, Any]:

@@ -22,7 +22,7 @@ def name_in_paper(study: Study) -> str | None:
     forcing = study.forcing.spec
     same = (
         isinstance(forcing, str)
-        and study.string == STRING
+        and study.model == STRING
         and study.bounds == BOUNDS[forcing]
         and study.output.spec == {"mean": [0, 10], "quantity": "displacement"}
     )

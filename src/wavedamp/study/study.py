@@ -1,62 +1,43 @@
 """One study, validated: a model, a forcing, an output and a grid of dampers."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any
 
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
+import numpy as np
+from numpy.typing import NDArray
 
-    from wavedamp.models.chain import Chain
-    from wavedamp.models.signals import Forcing, Output
-    from wavedamp.models.string import String
-    from wavedamp.study.drawing import Drawing
+from wavedamp.checks import Floats
+from wavedamp.criteria import NORMS, criteria_for
+from wavedamp.models.chain import Chain
+from wavedamp.models.signals import Forcing, Output
+from wavedamp.models.string import String
+from wavedamp.store.layout import Files
+from wavedamp.study.figures import CAPTIONS, Drawing
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """An entry of the config's `studies`, with its defaults filled in.
+    """An entry of the config's `studies`, with its defaults filled in."""
 
-    Attributes:
-        name: Names the study's folder and prefixes its figures.
-        string: The continuous model; a `Cable` when the study has physical units.
-        chain: The finite-difference model, or None when none is swept.
-        forcing: What drives the string.
-        output: What is measured.
-        p: The positions, rising, without repeats.
-        g: The viscosities, rising, without repeats; they may include 0 and inf.
-        nodes: The chain's nodes within the range of `p`; empty without a chain.
-        rtol: The relative tolerance of the norms; None for the library's default.
-        chunks: The number of sweep jobs.
-        convergence: The intervals of the chains that are compared with the string.
-        modes: The number of modes whose damping is wanted, or None.
-        required_damping_ratio: The damping ratio that each of those modes must reach, or None.
-        motion: The settings of the motion in time, or None when it is not computed.
-        figures: The curves to draw, and how.
-        settings: The study's part of the config, as plain data.
-        notes: Sentences for the user on what was adjusted.
-    """
-
-    name: str
-    string: String
-    chain: Chain | None
+    name: str  # Names the study's folder and prefixes its figures.
+    model: String  # The continuous structure.
+    chain: Chain | None  # Its finite-difference model, if one is swept.
     forcing: Forcing
     output: Output
-    p: NDArray[np.float64]
-    g: NDArray[np.float64]
-    nodes: NDArray[np.float64]
-    rtol: float | None
-    chunks: int
-    convergence: tuple[int, ...]
-    modes: int | None
+    p: Floats  # Rising, without repeats.
+    g: Floats  # The same; it may include 0 and inf.
+    nodes: Floats  # The chain's nodes within the range of p.
+    rtol: float | None  # None for the library's default.
+    chunks: int  # The number of sweep jobs.
+    convergence: tuple[int, ...]  # The intervals of the chains that are compared with the model.
+    modes: int | None  # The number of modes whose damping is wanted.
     required_damping_ratio: float | None
-    motion: dict[str, Any] | None
+    motion: dict[str, Any] | None  # None when no motion in time is computed.
     figures: Drawing
-    settings: dict[str, Any]
-    notes: tuple[str, ...]
+    settings: dict[str, Any]  # The study's part of the config, as plain data.
+    notes: tuple[str, ...] = ()  # Sentences for the user on what was adjusted.
 
     @property
     def bounds(self) -> tuple[tuple[float, float], tuple[float, float]]:
@@ -65,12 +46,42 @@ class Study:
 
     @property
     def criteria(self) -> tuple[str, ...]:
-        return ("h2", "hinf", "damping") if self.modes else ("h2", "hinf")
+        return criteria_for(self.modes)
+
+    @property
+    def files(self) -> Files:
+        return Files(self.name)
+
+    @property
+    def sweeps(self) -> dict[str, Path]:
+        """The merged file of each model that is swept."""
+        discrete = {} if self.chain is None else {"discrete": self.files.discrete}
+        return {"continuous": self.files.continuous} | discrete
+
+    @property
+    def captions(self) -> dict[str, str]:
+        """The figures of this study, by name."""
+        wanted = {
+            **dict.fromkeys(("h2-comp", "hinf-comp"), self.chain),
+            **dict.fromkeys(("damping", "locus"), self.modes),
+            "convergence": self.convergence,
+            "motion": self.motion,
+        }
+        return {
+            name: caption.format(intervals=self.chain and self.chain.intervals)
+            for name, caption in CAPTIONS.items()
+            if wanted.get(name, True)
+        }
 
     def best_damper(self, answers: Mapping[str, Any]) -> tuple[float, float]:
         """The (p, g) to show: the best for the modes, else by the first norm that is finite."""
-        for criterion in ("damping", "h2", "hinf"):
-            if criterion in answers and answers[criterion]["p"] is not None:
+        for criterion in sorted(self.criteria, key=NORMS.__contains__):
+            if answers[criterion]["p"] is not None:
                 return answers[criterion]["p"], answers[criterion]["g"]
         # This damper absorbs a travelling wave best.
-        return sum(self.bounds[0]) / 2, 2 * self.string.impedance
+        return sum(self.bounds[0]) / 2, 2 * self.model.impedance
+
+
+def thinned(size: int, most: int) -> NDArray[np.intp]:
+    """At most `most` evenly spread indices into `size` items, the first and the last included."""
+    return np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(int))

@@ -1,24 +1,19 @@
 """Choose a study's response curves, compute them and store them as tables."""
 
-from __future__ import annotations
-
 import math
-from collections.abc import Mapping
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import Any
 
 import numpy as np
 
 from wavedamp.checks import Floats
+from wavedamp.compute.sampling import Magnitude, sample, turning_points
 from wavedamp.engine.decay import silent
-from wavedamp.figures.sampling import Magnitude, sample, turning_points
-from wavedamp.figures.tables import Curves, write_table
 from wavedamp.models.system import System
-from wavedamp.study.layout import Files
-from wavedamp.study.storage import read_json
-
-if TYPE_CHECKING:
-    from wavedamp.study.study import Study
+from wavedamp.store.storage import read_json
+from wavedamp.store.tables import Curves, write_table
+from wavedamp.study.study import Study
 
 Dampers = list[tuple[float, float]]
 
@@ -33,23 +28,23 @@ CLEARLY_HIGHER = 1.02
 LOWEST_START = 1e-3
 
 
-def write_tables(study: Study, root: Path) -> None:
+def write_tables(study: Study) -> None:
     """Write `<study>-h-g.txt` and `<study>-h-p.txt`."""
-    files = Files(study.name, root)
+    files = study.files
     for name, dampers in choose_dampers(study, read_json(files.optimum)).items():
         curves = compute_curves(study, dampers)
-        write_table(curves, files.figure(name, "txt"), hertz=study.string.physical)
+        write_table(curves, files.figure(name, "txt"), hertz=study.model.physical)
 
 
 def choose_dampers(study: Study, optimum: Mapping[str, Any]) -> dict[str, Dampers]:
     """The (p, g) of each curve of both figures: the study's own, or some around its optimum."""
     p, g = _centre(study, optimum)
-    h_g, h_p = study.figures.h_g, study.figures.h_p
-    viscosities = h_p.varied or (0.0, *(_short(factor * g) for factor in (0.1, 1, 10)))
-    return {
-        "h-g": [(x, g if h_g.fixed is None else h_g.fixed) for x in h_g.varied or _spread(study)],
-        "h-p": [(p if h_p.fixed is None else h_p.fixed, y) for y in viscosities],
+    around: dict[str, dict[str, Sequence[float]]] = {
+        "h-g": {"p": _spread(study), "g": [g]},
+        "h-p": {"p": [p], "g": [0.0, *(_short(factor * g) for factor in (0.1, 1, 10))]},
     }
+    chosen = {name: {**around[name], **own} for name, own in study.figures.curves.items()}
+    return {name: list(product(axes["p"], axes["g"])) for name, axes in chosen.items()}
 
 
 def _short(value: float) -> float:
@@ -59,20 +54,20 @@ def _short(value: float) -> float:
 
 def _short_position(study: Study, p: float) -> float:
     near = _short(p)
-    return near if study.p[0] <= near <= study.p[-1] and near < study.string.length else p
+    return near if study.p[0] <= near <= study.p[-1] and near < study.model.length else p
 
 
 def _centre(study: Study, optimum: Mapping[str, Any]) -> tuple[float, float]:
     """The best damper, in few digits, and with a viscosity that has multiples."""
     p, g = study.best_damper(optimum)
     if not 0 < g < math.inf:
-        g = 2 * study.string.impedance
+        g = 2 * study.model.impedance
     return _short_position(study, float(p)), _short(g)
 
 
 def _spread(study: Study) -> tuple[float, ...]:
     """Positions across the study's range, without the string's ends, where a damper is idle."""
-    length = study.string.length
+    length = study.model.length
     inner = study.p[(study.p > 0) & (study.p < length)]
     if inner.size <= DEFAULT_CURVES:
         return tuple(float(p) for p in (inner if inner.size else study.p))
@@ -94,18 +89,18 @@ def compute_curves(study: Study, dampers: Dampers) -> Curves:
     if low is None:
         low = min(_window_start(study, dampers), high / 10)
     positions = [p for p, _ in dampers]
-    return Curves(dampers, *sample(magnitudes, study.string, positions, low, high))
+    return Curves(dampers, *sample(magnitudes, study.model, positions, low, high))
 
 
 def _magnitude(study: Study, p: float, g: float) -> Magnitude:
-    system = System.of(study.string, study.forcing, study.output)
-    gamma = g / study.string.impedance
+    system = System.of(study.model, study.forcing, study.output)
+    gamma = g / study.model.impedance
     if silent(system, p, np.array([gamma]))[0]:
         # There would be only rounding errors to draw.
         return np.zeros_like
 
     def magnitude(omega: Floats) -> Floats:
-        response = system.response(p, 1j * omega.ravel() / study.string.rate, gamma)
+        response = system.response(p, 1j * omega.ravel() / study.model.rate, gamma)
         # H is a row with an entry for each input, and its one singular value is its length.
         return np.asarray(system.gain * np.linalg.norm(response, axis=1).reshape(omega.shape))
 
@@ -114,7 +109,7 @@ def _magnitude(study: Study, p: float, g: float) -> Magnitude:
 
 def _window_start(study: Study, dampers: Dampers) -> float:
     """A power of ten at which every curve has levelled off to its static value."""
-    string = study.string
+    string = study.model
     unit = string.rate
     # The time constant of creep: internal damping and damper against the static stiffness.
     creep = string.damping / (math.pi * unit) ** 2 + max(
@@ -127,12 +122,12 @@ def _window_start(study: Study, dampers: Dampers) -> float:
 
 def _window_end(study: Study, dampers: Dampers, magnitudes: list[Magnitude]) -> float:
     """The usual end of the window, or one beyond the highest peak of every curve."""
-    unit = study.string.rate
+    unit = study.model.rate
     usual = end = USUAL_END * unit
     for (p, _), magnitude in zip(dampers, magnitudes, strict=True):
         start = LOWEST_START * unit
         omega = np.append(
-            start, turning_points(magnitude, study.string, p, start, FARTHEST_END * unit)
+            start, turning_points(magnitude, study.model, p, start, FARTHEST_END * unit)
         )
         heights = magnitude(omega)
         if heights.max() > CLEARLY_HIGHER * heights[omega <= usual].max():

@@ -2,12 +2,14 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 # Matches the files that a killed job can leave behind.
 UNFINISHED = ".*.tmp"
+# Each is called with the path of a file that is about to appear.
+watchers: list[Callable[[Path], None]] = []
 
 
 @contextmanager
@@ -20,6 +22,8 @@ def replacing(path: Path) -> Iterator[Path]:
         # A network file system may report a full disk only now.
         with temporary.open("rb+") as file:
             os.fsync(file.fileno())
+        for watcher in watchers:
+            watcher(path)
         temporary.replace(path)
     except OSError as error:
         raise OSError(f"cannot write {path}: {error.strerror or error}") from error

@@ -5,21 +5,20 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
+from wavedamp.checks import Floats
+from wavedamp.store.storage import read_dataset, write_dataset
 from wavedamp.study import fingerprint
-from wavedamp.study.layout import DISCRETE_GROUP, Files
-from wavedamp.study.storage import read_dataset, write_dataset
 from wavedamp.study.study import Study
 
 
-def merge_chunks(study: Study, root: Path) -> None:
+def merge_chunks(study: Study) -> None:
     """Write continuous.nc and, for a study with a chain, discrete.nc. Drop older runs' chunks.
 
     Raises:
         ValueError: A chunk is damaged or foreign, or a point is missing or there twice.
     """
-    files = Files(study.name, root)
+    files = study.files
     continuous, discrete = {}, {}
     for index in range(study.chunks):
         stamp = fingerprint.chunk(study, index)
@@ -28,7 +27,7 @@ def merge_chunks(study: Study, root: Path) -> None:
         if continuous[path].attrs.get("fingerprint") != stamp:
             raise ValueError(f"{path}: is not this chunk of this study; run again to replace it")
         if index < study.nodes.size:
-            discrete[path] = read_dataset(path, DISCRETE_GROUP)
+            discrete[path] = read_dataset(path, "discrete")
     merged = {files.continuous: _join(study, continuous, study.p)}
     if discrete:
         merged[files.discrete] = _join(study, discrete, study.nodes)
@@ -38,7 +37,7 @@ def merge_chunks(study: Study, root: Path) -> None:
         outdated.unlink()
 
 
-def _join(study: Study, parts: dict[Path, xr.Dataset], p: NDArray[np.float64]) -> xr.Dataset:
+def _join(study: Study, parts: dict[Path, xr.Dataset], p: Floats) -> xr.Dataset:
     """One dataset that has every point of the grid exactly once."""
     variables = {name for part in parts.values() for name in part.data_vars}
     for index, (path, part) in enumerate(parts.items()):

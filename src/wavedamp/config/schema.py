@@ -6,7 +6,7 @@ from typing import Any
 from jsonschema import Draft202012Validator, ValidationError
 
 from wavedamp.checks import suggestion
-from wavedamp.study.packaged import SCHEMA
+from wavedamp.packaged import SCHEMA
 
 _KINDS = {
     "object": "a mapping (key: value)",

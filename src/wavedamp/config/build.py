@@ -1,28 +1,23 @@
 """From a study's keys to a `Study`: ranges, limits and defaults."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from wavedamp.checks import count
+from wavedamp.config.axes import MAX_POINTS, parse_axis
+from wavedamp.config.drawing import parse_drawing, parse_motion
 from wavedamp.engine.limits import check_damping, check_rtol
 from wavedamp.models.cable import Cable
+from wavedamp.models.chain import Chain
 from wavedamp.models.quantities import damping_ratio
 from wavedamp.models.signals import parse_forcing, parse_output
 from wavedamp.models.string import String
-from wavedamp.study.axes import MAX_POINTS, parse_axis
 from wavedamp.study.cost import default_chunks, stored_values
-from wavedamp.study.drawing import parse_drawing
-from wavedamp.study.motion_settings import parse_motion
 from wavedamp.study.study import Study
-
-if TYPE_CHECKING:
-    from wavedamp.models.chain import Chain
 
 # 1.2 GB on disk: a grid of 5000 × 5000 points, or fewer with modes.
 MAX_STORED_VALUES = 150_000_000
@@ -42,28 +37,27 @@ def build_study(name: str, settings: Mapping[str, Any]) -> Study:
         ValueError: Its message starts with the key at fault.
     """
     notes: list[str] = []
-    string = _string(settings)
-    p = parse_axis(settings["p"], "p", string.positions, notes)
-    g = parse_axis(settings["g"], "g", string.viscosities, notes)
-    chain = _chain(settings, string, p[0], p[-1], notes)
+    model = _model(settings)
+    p = parse_axis(settings["p"], "p", model.positions, notes)
+    g = parse_axis(settings["g"], "g", model.viscosities, notes)
+    chain = _chain(settings, model, p[0], p[-1], notes)
     study = Study(
         name=name,
-        string=string,
+        model=model,
         chain=chain,
-        forcing=parse_forcing(settings["forcing"], string),
-        output=parse_output(settings.get("output"), string),
+        forcing=parse_forcing(settings["forcing"], model),
+        output=parse_output(settings.get("output"), model),
         p=p,
         g=g,
         nodes=np.empty(0) if chain is None else chain.nodes_within(p[0], p[-1]),
         rtol=check_rtol(settings["rtol"]) if "rtol" in settings else None,
         chunks=1,
         convergence=_convergence(settings.get("convergence", chain is not None)),
-        modes=_modes(settings, string),
+        modes=_modes(settings, model),
         required_damping_ratio=_required_damping_ratio(settings),
-        motion=_motion(settings, string),
-        figures=parse_drawing(settings.get("figures"), string),
+        motion=_motion(settings, model),
+        figures=parse_drawing(settings.get("figures", {}), model),
         settings=dict(settings),
-        notes=(),
     )
     if stored_values(study) > MAX_STORED_VALUES:
         raise ValueError(
@@ -83,7 +77,7 @@ def prefixed(prefix: str) -> Iterator[None]:
         raise ValueError(f"{prefix}{error}") from None
 
 
-def _string(settings: Mapping[str, Any]) -> String:
+def _model(settings: Mapping[str, Any]) -> String:
     if "string" in settings and "cable" in settings:
         raise ValueError("cable: takes the place of string; give only one of the two")
     if "cable" in settings:
@@ -101,12 +95,12 @@ def _string(settings: Mapping[str, Any]) -> String:
 
 
 def _chain(
-    settings: Mapping[str, Any], string: String, low: float, high: float, notes: list[str]
+    settings: Mapping[str, Any], model: String, low: float, high: float, notes: list[str]
 ) -> Chain | None:
     if "intervals" not in settings:
         return None
     intervals = count(settings["intervals"], "intervals", 2, MAX_INTERVALS)
-    chain = string.discretize(intervals)
+    chain = model.discretize(intervals)
     if chain.nodes_within(low, high).size:
         return chain
     notes.append(
@@ -127,13 +121,13 @@ def _convergence(spec: bool | list[Any]) -> tuple[int, ...]:
     return tuple(intervals)
 
 
-def _modes(settings: Mapping[str, Any], string: String) -> int | None:
+def _modes(settings: Mapping[str, Any], model: String) -> int | None:
     if "modes" not in settings:
         return None
     from wavedamp.modal.limits import check_modes, check_string
 
     with prefixed("modes: "):
-        check_string(string)
+        check_string(model)
     return check_modes(settings["modes"], "modes")
 
 
@@ -146,9 +140,9 @@ def _required_damping_ratio(settings: Mapping[str, Any]) -> float | None:
     return damping_ratio(settings[key], key)
 
 
-def _motion(settings: Mapping[str, Any], string: String) -> dict[str, Any] | None:
-    spec = settings.get("motion", string.physical or "modes" in settings)
-    return None if spec is False else parse_motion({} if spec is True else spec, string)
+def _motion(settings: Mapping[str, Any], model: String) -> dict[str, Any] | None:
+    spec = settings.get("motion", model.physical or "modes" in settings)
+    return None if spec is False else parse_motion({} if spec is True else spec, model)
 
 
 def _chunks(study: Study, notes: list[str]) -> int:

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from wavedamp.compute.answers import problem_of
+from wavedamp.criteria import NORMS
 from wavedamp.modal.dataset import modes
 from wavedamp.modal.roots import damping_ratios, poles
 from wavedamp.optimisation.requirement import requirement
-from wavedamp.study.answers import problem_of
 from wavedamp.study.study import Study
 
 # The locus reaches this factor beyond the viscosities that are best for the first and last mode.
@@ -26,12 +27,11 @@ def design(study: Study, answers: Mapping[str, Any]) -> dict[str, Any]:
     for criterion in study.criteria:
         p, g = answers[criterion]["p"], answers[criterion]["g"]
         if p is not None:
-            s = poles(study.string, p, g, count)
+            s = poles(study.model, p, g, count)
             designs[criterion] = {
                 "p": p,
                 "g": g,
-                "h2": problem.value("h2", p, g),
-                "hinf": problem.value("hinf", p, g),
+                **{norm: problem.value(norm, p, g) for norm in NORMS},
                 "damping": damping_ratios(s).min(),
                 "damping_ratios": damping_ratios(s),
                 "frequencies": s.imag,
@@ -39,15 +39,15 @@ def design(study: Study, answers: Mapping[str, Any]) -> dict[str, Any]:
     met = None
     if study.required_damping_ratio is not None:
         place = answers["damping"]["p"]
-        met = asdict(requirement(study.string, study.required_damping_ratio, place, count))
+        met = asdict(requirement(study.model, study.required_damping_ratio, place, count))
     return {"modes": count, "designs": designs, "requirement": met}
 
 
 def locus(study: Study, answers: Mapping[str, Any]) -> xr.Dataset:
     """The modes against g, at the position that is best for their damping."""
-    string, p, count = study.string, answers["damping"]["p"], study.modes or 1
-    nearness = string.short_side(p) or 1.0
+    model, p, count = study.model, answers["damping"]["p"], study.modes or 1
+    nearness = model.short_side(p) or 1.0
     # Near an anchorage, mode n is damped best by this over n.
-    first = string.impedance / (math.pi * nearness)
+    first = model.impedance / (math.pi * nearness)
     g = np.geomspace(first / count / _LOCUS_REACH, first * _LOCUS_REACH, _LOCUS_POINTS)
-    return modes(string, [p], g, count).squeeze("p")
+    return modes(model, [p], g, count).squeeze("p")

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wavedamp.study.atomic import replacing, write_text
+from wavedamp.store.atomic import replacing, write_text
 from wavedamp.version import FORMAT_VERSION, __version__
 
 if TYPE_CHECKING:

@@ -20,19 +20,19 @@ _SAMPLES = (1201, 20_001)
 
 def motion(study: Study, answers: Mapping[str, Any]) -> xr.Dataset:
     """`respond` along the dimension `damper`: 0 is without one, and 1 with the best."""
-    string, settings = study.string, study.motion or {}
+    model, settings = study.model, study.motion or {}
     p, g = study.best_damper(answers)
-    period = 2 / string.rate
+    period = 2 / model.rate
     duration = settings.get("duration")
     if duration is None:
-        decay = -poles(string, p, g, 1)[0].real
+        decay = -poles(model, p, g, 1)[0].real
         duration = period * float(np.clip(round(_DECAY / decay / period), *_PERIODS))
     t = np.linspace(0, duration, int(np.clip(_SAMPLES_PER_PERIOD * duration / period, *_SAMPLES)))
     signal = settings["signal"]
     if signal == "sine":
         signal = {"sine": settings.get("frequency", math.tau / period)}
     cases = [
-        respond(string, study.forcing, t, p, viscosity, signal=signal, output=study.output)
+        respond(model, study.forcing, t, p, viscosity, signal=signal, output=study.output)
         for viscosity in (0.0, g)
     ]
     labels = {"long_name": "0 without the damper, 1 with it", "units": "1"}

@@ -1,46 +1,41 @@
 """Computing one chunk of a study's grid."""
 
 import warnings
-from pathlib import Path
 
-import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
+from wavedamp.checks import Floats
 from wavedamp.engine.dataset import inaccurate, norms
 from wavedamp.engine.limits import AccuracyWarning
-from wavedamp.models.chain import Chain
-from wavedamp.models.string import String
+from wavedamp.models.chain import Model
+from wavedamp.store.storage import write_dataset
 from wavedamp.study import fingerprint
-from wavedamp.study.layout import DISCRETE_GROUP, Files
-from wavedamp.study.storage import write_dataset
 from wavedamp.study.study import Study
 
 
-def write_chunk(study: Study, index: int, root: Path, threads: int = 1) -> None:
+def write_chunk(study: Study, index: int, threads: int = 1) -> None:
     """Sweep the chunk's positions on the string, and its nodes on the chain, over all of g.
 
     Positions are dealt out in turn, so that the costly ones near the ends are shared.
     """
     p, nodes = (rows[index :: study.chunks] for rows in (study.p, study.nodes))
-    continuous = _sweep(study, study.string, p, threads)
+    continuous = _sweep(study, study.model, p, threads)
     groups = {}
     if study.chain is not None and nodes.size:
-        groups[DISCRETE_GROUP] = _sweep(study, study.chain, nodes, threads)
+        groups["discrete"] = _sweep(study, study.chain, nodes, threads)
     stamp = fingerprint.chunk(study, index)
-    path = Files(study.name, root).chunk(stamp)
-    write_dataset(continuous.assign_attrs(fingerprint=stamp), path, groups)
+    write_dataset(continuous.assign_attrs(fingerprint=stamp), study.files.chunk(stamp), groups)
 
 
-def _sweep(study: Study, model: String | Chain, p: NDArray[np.float64], threads: int) -> xr.Dataset:
+def _sweep(study: Study, model: Model, p: Floats, threads: int) -> xr.Dataset:
     with warnings.catch_warnings():
         # The merge adds up the counts and says so once.
         warnings.simplefilter("ignore", AccuracyWarning)
         dataset = norms(
             model, study.forcing, p, study.g, output=study.output, rtol=study.rtol, threads=threads
         )
-    if study.modes and isinstance(model, String):
+    if study.modes and model is study.model:
         from wavedamp.modal.dataset import modes
 
-        dataset.update(modes(model, p, study.g, count=study.modes, threads=threads))
+        dataset.update(modes(study.model, p, study.g, count=study.modes, threads=threads))
     return dataset.assign_attrs(inaccurate_points=inaccurate(dataset))

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-PACKAGE = Path(__file__).resolve().parents[1]
+PACKAGE = Path(__file__).resolve().parent
 
 # The wheel carries the top of the checkout in this folder.
 _INSTALLED = PACKAGE / "bundle"

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from wavedamp.study.build import build_study, prefixed
-from wavedamp.study.layout import FIGURES, REPORT
-from wavedamp.study.packaged import OWN_CONFIGS, PAPER_CONFIG
-from wavedamp.study.reading import read_file, read_text, typed
-from wavedamp.study.schema import check_keys
+from wavedamp.config.build import build_study, prefixed
+from wavedamp.config.reading import read_file, read_text, typed
+from wavedamp.config.schema import check_keys
+from wavedamp.packaged import OWN_CONFIGS, PAPER_CONFIG
+from wavedamp.store.layout import FIGURES, REPORT
 from wavedamp.study.study import Study
 
 # Each adds a section to the report, and rules to the workflow.
@@ -26,7 +26,7 @@ _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNOREC
 
 @dataclass(frozen=True)
 class Config:
-    """A validated config. `data` is its plain form, from which a job builds its study again."""
+    """A validated config. `data` is its plain form."""
 
     studies: dict[str, Study]
     data: dict[str, Any]
@@ -34,10 +34,6 @@ class Config:
     @property
     def redraw(self) -> bool:
         return bool(self.data.get("redraw"))
-
-    @property
-    def slurm(self) -> dict[str, str]:
-        return dict(self.data.get("slurm", {}))
 
 
 def default_path(folder: Path) -> Path:
@@ -68,7 +64,7 @@ def parse_config(data: dict[str, Any]) -> Config:
     """Validate a config that is already plain data."""
     # An account such as 0123 must stay text.
     data = {key: value if key == "slurm" else typed(value, key) for key, value in data.items()}
-    data = _without_nulls(data)
+    data = _tidied(data)
     check_keys(data)
     if not 1 <= len(data["studies"]) <= MAX_STUDIES:
         raise ValueError(f"studies: give from 1 to the limit of {MAX_STUDIES} studies")
@@ -103,17 +99,20 @@ def _overlaid(base: dict[str, Any], top: dict[str, Any]) -> dict[str, Any]:
     return merged
 
 
-def _without_nulls(data: dict[str, Any], keep: bool = False) -> dict[str, Any]:
+def _tidied(data: dict[str, Any], path: tuple[str, ...] = ()) -> dict[str, Any]:
     """A key without a value takes its default. A study without one is kept, to be refused."""
-    return {
-        key: _without_nulls(value, key == "studies") if isinstance(value, dict) else value
-        for key, value in data.items()
-        if keep or value is not None
-    }
+    tidy = {}
+    for key, value in data.items():
+        proper = key.lower().replace("_", "-") if path[2:3] == ("figures",) else key
+        if proper in tidy:
+            raise ValueError(f"{'.'.join([*path, key])}: duplicate of the key {proper}")
+        if value is not None or path == ("studies",):
+            tidy[proper] = _tidied(value, (*path, proper)) if isinstance(value, dict) else value
+    return tidy
 
 
 def _check_names(names: list[str]) -> None:
-    taken = {FIGURES: f"results/{FIGURES}", REPORT: f"results/{REPORT}"}
+    taken = {path.name: path.as_posix() for path in (FIGURES, REPORT)}
     for name in names:
         # The file systems of macOS and Windows ignore case, and how an accent is encoded.
         composed = unicodedata.normalize("NFC", name)

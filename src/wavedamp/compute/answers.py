@@ -10,11 +10,10 @@ import xarray as xr
 from wavedamp.engine.limits import AccuracyWarning
 from wavedamp.engine.rows import Problem
 from wavedamp.optimisation import refinement
-from wavedamp.optimisation.optimum import optimize
+from wavedamp.optimisation.optimum import optima
 from wavedamp.optimisation.profile import best_viscosity
 from wavedamp.study import paper
-from wavedamp.study.axes import thinned
-from wavedamp.study.study import Study
+from wavedamp.study.study import Study, thinned
 
 # g*(p) is found at no more of the study's positions than a figure can show.
 MOST_POSITIONS = 201
@@ -22,15 +21,12 @@ MOST_POSITIONS = 201
 
 def optimum(study: Study) -> dict[str, Any]:
     """The content of optimum.json: the best damper by each criterion, and the chain's."""
-    answers: dict[str, Any] = {}
-    for criterion in study.criteria:
-        with warnings.catch_warnings():
-            # The answer's notes say so too.
-            warnings.simplefilter("ignore", AccuracyWarning)
-            best = optimize(
-                study.string, study.forcing, criterion, *study.bounds, **_options(study, criterion)
-            )
-        answers[criterion] = best.to_dict()
+    with warnings.catch_warnings():
+        # The answer's notes say so too.
+        warnings.simplefilter("ignore", AccuracyWarning)
+        options = _options(study, "damping")
+        found = optima(study.model, study.forcing, study.criteria, *study.bounds, **options)
+    answers: dict[str, Any] = {criterion: best.to_dict() for criterion, best in found.items()}
     problem = problem_of(study)
     if study.chain is not None:
         answers["discrete"] = refinement.chain_optima(problem, study.chain, *study.bounds)
@@ -42,18 +38,11 @@ def optimum(study: Study) -> dict[str, Any]:
 
 def best_viscosities(study: Study) -> xr.Dataset:
     """For each criterion, the best viscosity `g_<criterion>` at each position, and its value."""
-    chosen = thinned(study.p.size, MOST_POSITIONS)
-    parts = [
-        best_viscosity(
-            study.string,
-            study.forcing,
-            criterion,
-            study.p[chosen],
-            study.bounds[1],
-            **_options(study, criterion),
-        ).rename(g=f"g_{criterion}", value=criterion)
-        for criterion in study.criteria
-    ]
+    p, g = study.p[thinned(study.p.size, MOST_POSITIONS)], study.bounds[1]
+    parts = []
+    for name in study.criteria:
+        best = best_viscosity(study.model, study.forcing, name, p, g, **_options(study, name))
+        parts.append(best.rename(g=f"g_{name}", value=name))
     return xr.merge(parts, combine_attrs="override")
 
 
@@ -61,7 +50,7 @@ def convergence(study: Study, answers: Mapping[str, Any]) -> dict[str, Any]:
     """The content of convergence.json. The norms are compared near the string's optimum."""
     p, g = study.best_damper(answers)
     if not 0 < g < math.inf:
-        g = study.string.impedance
+        g = study.model.impedance
     return refinement.convergence(problem_of(study), study.convergence, (p, g), *study.bounds)
 
 
@@ -71,4 +60,4 @@ def _options(study: Study, criterion: str) -> dict[str, Any]:
 
 
 def problem_of(study: Study) -> Problem:
-    return Problem(study.string, study.forcing, study.output, study.rtol)
+    return Problem(study.model, study.forcing, study.output, study.rtol)

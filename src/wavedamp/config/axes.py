@@ -7,9 +7,8 @@ from operator import mul
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from wavedamp.checks import count
+from wavedamp.checks import Floats, count
 
 DEFAULT_POINTS = 101
 # A hundred times the paper's axes.
@@ -18,10 +17,10 @@ MAX_POINTS = 20_001
 _DIGITS = 40
 _LOGARITHMIC = {"linear": False, "lin": False, "log": True, "logarithmic": True}
 
-Reader = Callable[[Any, str], NDArray[np.float64]]
+Reader = Callable[[Any, str], Floats]
 
 
-def parse_axis(spec: Any, name: str, read: Reader, notes: list[str]) -> NDArray[np.float64]:
+def parse_axis(spec: Any, name: str, read: Reader, notes: list[str]) -> Floats:
     """The rising, distinct values of a number, a list, or a range {min, max, points, scale}.
 
     `read` is the model's `positions` or `viscosities`. What had to be adjusted joins `notes`.
@@ -39,9 +38,7 @@ def parse_axis(spec: Any, name: str, read: Reader, notes: list[str]) -> NDArray[
     return distinct
 
 
-def _range(
-    spec: Mapping[str, Any], name: str, read: Reader, notes: list[str]
-) -> NDArray[np.float64]:
+def _range(spec: Mapping[str, Any], name: str, read: Reader, notes: list[str]) -> Floats:
     low, high = (float(read([spec[end]], f"{name}.{end}")[0]) for end in ("min", "max"))
     points = count(spec.get("points", DEFAULT_POINTS), f"{name}.points", 1, MAX_POINTS)
     logarithmic = _LOGARITHMIC.get(spec.get("scale", "linear").strip().lower())
@@ -60,7 +57,7 @@ def _range(
     return _spaced(low, high, points - 1, logarithmic)
 
 
-def _spaced(low: float, high: float, steps: int, logarithmic: bool) -> NDArray[np.float64]:
+def _spaced(low: float, high: float, steps: int, logarithmic: bool) -> Floats:
     """Evenly spaced values, worked out in decimal.
 
     So every node of a cluster gets the same bits, and 0.075 or 10 can be selected by its value.
@@ -73,8 +70,3 @@ def _spaced(low: float, high: float, steps: int, logarithmic: bool) -> NDArray[n
         else:
             values = [first + (last - first) * step / steps for step in range(steps)]
     return np.array([*map(float, values), high])
-
-
-def thinned(size: int, most: int) -> NDArray[np.intp]:
-    """At most `most` evenly spread indices into `size` items, the first and the last included."""
-    return np.unique(np.linspace(0, size - 1, min(size, most)).round().astype(int))

@@ -1,7 +1,5 @@
 """The text tables that hold the response curves, for pgfplots and for our own figures."""
 
-from __future__ import annotations
-
 import math
 import re
 from dataclasses import dataclass
@@ -10,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from wavedamp.checks import Floats
-from wavedamp.study.atomic import replacing
+from wavedamp.store.atomic import replacing
 
 _KEY = re.compile(r"^# H\d+: p = (\S+), g = (\S+)$", re.MULTILINE)
 

@@ -1,0 +1,1 @@
+"""The numbers of a study: its sweep, and the answers that do not depend on the sweep."""
