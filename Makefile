@@ -8,7 +8,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --compile --constraint requireme
 # A file's tests stay in one process, since they share runs of the workflow.
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: all test test-all lint benchmark lock clean
+.PHONY: all test test-all lint docs benchmark lock clean
 
 all: .venv/has-wavedamp
 	$(BIN)/python -m wavedamp run
@@ -24,6 +24,9 @@ lint: .venv/has-dev
 	$(BIN)/python -m ruff check .
 	$(BIN)/python -m ruff format --check .
 	$(BIN)/python -m mypy
+
+docs: .venv/has-wavedamp
+	$(BIN)/python docs/make_api.py
 
 benchmark: .venv/has-dev
 	$(BIN)/python -m benchmarks
