@@ -201,6 +201,13 @@ def test_redrawing_from_the_merged_results_alone(finished, tmp_path, with_config
 
 
 @pytest.mark.slow
+def test_any_results_may_be_asked_for(tmp_path):
+    (tmp_path / "config.yaml").write_text(TINY)
+    targets = [MERGED[0], "results/small/convergence.json", "results/figures/small-h2.png"]
+    assert "Drawing the figures" in wavedamp(tmp_path, "run", "--dry-run", *targets)
+
+
+@pytest.mark.slow
 def test_a_named_config_replaces_the_papers(tmp_path):
     Path(tmp_path / "mine.yaml").write_text(TINY)
     for text in (

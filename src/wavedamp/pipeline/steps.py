@@ -54,14 +54,15 @@ def sweep_step(
 
 def settle() -> None:
     """Once Snakemake has planned, no input may lie in the future: it would suspect its clocks."""
-    for path in _FOLDER.iterdir():
+    for path in _FOLDER.glob("*/settings.json"):
         if path.stat().st_mtime > time.time():
             path.touch()
 
 
 @cache
 def _settings_file(job: str, current: bool) -> Any:
-    path = _FOLDER / f"{digest(job)}.json"
+    # In a folder of its own: Snakemake lists a folder once, and would miss a file added later.
+    path = _FOLDER / digest(job) / "settings.json"
     if not (current and path.exists()):
         # Snakemake overlooks a newer input whose content it has seen before.
         write_text(json.dumps(json.loads(job) | {"order": secrets.token_hex(8)}), path)
