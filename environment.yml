@@ -9,6 +9,7 @@ dependencies:
   - filelock>=3.13
   - jinja2>=3.1
   - jsonschema>=4.18
+  - lazy-loader>=0.4
   - matplotlib>=3.10
   - netcdf4>=1.7
   - numba>=0.61

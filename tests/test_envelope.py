@@ -22,11 +22,15 @@ def test_the_bound_holds(forcing, output):
     for trial in range(200):
         string = wd.String(10, 10 ** rng.uniform(-4, 1), 1)
         model = string.discretize(50) if trial % 5 == 0 else string
-        system = Problem.of(model, forcing, output).system
+        system = Problem.of(model, forcing, output).solver.system
         if decay.order(system) < 0:
             continue
         short, gamma = 10 ** rng.uniform(-4, -0.3), 10 ** rng.uniform(-2, 6)
-        place = rng.integers(1, 50) if system.h else rng.choice([10 * short, 10 - 10 * short, 3.1])
+        place = (
+            rng.integers(1, 50)
+            if system.is_lumped
+            else rng.choice([10 * short, 10 - 10 * short, 3.1])
+        )
         # Every other band holds a resonance of the short side.
         low = 10 ** rng.uniform(1, 4) if trial % 2 else np.pi / short * rng.integers(2, 5) - 3
         base, peak, leak, coth = peak_bound(system.site(place), low, low + 7)

@@ -2,7 +2,7 @@ import re
 
 from wavedamp.packaged import PACKAGE
 
-LAYERS = """version packaged criteria checks progress jit threads models engine modal motion
+LAYERS = """version packaged criteria types checks progress jit threads models engine modal motion
 optimisation store study config compute figures report pipeline cli"""
 
 
@@ -20,3 +20,10 @@ def test_figures_and_the_report_compute_nothing():
     for path in [*PACKAGE.glob("figures/*.py"), *PACKAGE.glob("report/*.py")]:
         used = re.findall(r"^\s*from wavedamp\.(\w+)", path.read_text(encoding="utf-8"), re.M)
         assert not {"engine", "modal", "motion", "optimisation", "compute"} & set(used), path.name
+
+
+def test_no_solver_knows_a_structures_class():
+    for package in ("engine", "modal", "motion", "optimisation"):
+        for path in (PACKAGE / package).rglob("*.py"):
+            text = path.read_text(encoding="utf-8")
+            assert not re.search(r"models\.(string|chain|cable)\b|model\.string\b", text), path.name

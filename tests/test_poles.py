@@ -103,7 +103,7 @@ def test_limits():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ((PAPER.discretize(4), 5, 1), "not a chain"),
+        ((PAPER.discretize(4), 5, 1), "count: the chain has only 3 modes"),
         ((PAPER, 5, 1, 0), "count"),
         ((PAPER, 11, 1), "p: "),
     ],

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
+Complexes = NDArray[np.complexfloating]
 
 
 def number(value: Any, name: str, *, minimum: float = -math.inf, strict: bool = False) -> float:
@@ -48,6 +48,13 @@ def reals(values: Any, name: str) -> Floats:
     if np.isnan(array).any():
         raise ValueError(f"{name}: NaN is not a number that can be used")
     return array
+
+
+def one(values: Floats, name: str) -> float:
+    """The only value, which may be infinite."""
+    if values.ndim:
+        raise ValueError(f"{name}: expected one number")
+    return float(values)
 
 
 def axis(values: Floats, name: str) -> Floats:

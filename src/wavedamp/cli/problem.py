@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from wavedamp.models.chain import Model
     from wavedamp.models.signals import Forcing, Output
+    from wavedamp.models.structure import Structure
     from wavedamp.report.blocks import Block
 
 _PAPER = {"length": 10, "damping": 0.08, "stiffness": 1}
@@ -50,7 +50,7 @@ def value(arguments: argparse.Namespace, name: str) -> Any:
     return typed(given, name)
 
 
-def read_problem(arguments: argparse.Namespace) -> tuple[Model, Forcing, Output]:
+def read_problem(arguments: argparse.Namespace) -> tuple[Structure, Forcing, Output]:
     from wavedamp.models.cable import Cable
     from wavedamp.models.signals import parse_forcing, parse_output
     from wavedamp.models.string import String

@@ -51,7 +51,10 @@ def convergence(study: Study, answers: Mapping[str, Any]) -> dict[str, Any]:
     p, g = study.best_damper(answers)
     if not 0 < g < math.inf:
         g = study.model.impedance
-    return refinement.convergence(problem_of(study), study.convergence, (p, g), *study.bounds)
+    known = {study.chain.intervals: answers["discrete"]} if study.chain else {}
+    return refinement.convergence(
+        problem_of(study), study.convergence, (p, g), *study.bounds, known
+    )
 
 
 def _options(study: Study, criterion: str) -> dict[str, Any]:

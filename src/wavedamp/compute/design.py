@@ -10,8 +10,8 @@ import xarray as xr
 
 from wavedamp.compute.answers import problem_of
 from wavedamp.criteria import NORMS
-from wavedamp.modal.dataset import modes
-from wavedamp.modal.roots import damping_ratios, poles
+from wavedamp.modal.dataset import modes, poles
+from wavedamp.modal.solver import damping_ratios
 from wavedamp.optimisation.requirement import requirement
 from wavedamp.study.study import Study
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from wavedamp.modal.roots import poles
+from wavedamp.modal.dataset import poles
 from wavedamp.motion.response import respond
 from wavedamp.study.study import Study
 

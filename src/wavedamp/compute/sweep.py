@@ -7,7 +7,7 @@ import xarray as xr
 from wavedamp.checks import Floats
 from wavedamp.engine.dataset import inaccurate, norms
 from wavedamp.engine.limits import AccuracyWarning
-from wavedamp.models.chain import Model
+from wavedamp.models.structure import Structure
 from wavedamp.store.storage import write_dataset
 from wavedamp.study import fingerprint
 from wavedamp.study.study import Study
@@ -27,15 +27,16 @@ def write_chunk(study: Study, index: int, threads: int = 1) -> None:
     write_dataset(continuous.assign_attrs(fingerprint=stamp), study.files.chunk(stamp), groups)
 
 
-def _sweep(study: Study, model: Model, p: Floats, threads: int) -> xr.Dataset:
+def _sweep(study: Study, model: Structure, p: Floats, threads: int) -> xr.Dataset:
     with warnings.catch_warnings():
         # The merge adds up the counts and says so once.
         warnings.simplefilter("ignore", AccuracyWarning)
         dataset = norms(
             model, study.forcing, p, study.g, output=study.output, rtol=study.rtol, threads=threads
         )
-    if study.modes and model is study.model:
+    if study.modes:
         from wavedamp.modal.dataset import modes
 
-        dataset.update(modes(study.model, p, study.g, count=study.modes, threads=threads))
+        count = min(study.modes, model.waves.masses or study.modes)
+        dataset.update(modes(model, p, study.g, count, threads=threads))
     return dataset.assign_attrs(inaccurate_points=inaccurate(dataset))

@@ -124,11 +124,11 @@ def _convergence(spec: bool | list[Any]) -> tuple[int, ...]:
 def _modes(settings: Mapping[str, Any], model: String) -> int | None:
     if "modes" not in settings:
         return None
-    from wavedamp.modal.limits import check_modes, check_string
+    from wavedamp.modal import limits
 
     with prefixed("modes: "):
-        check_string(model)
-    return check_modes(settings["modes"], "modes")
+        limits.check_damping(model)
+    return limits.check_modes(settings["modes"], "modes", model)
 
 
 def _required_damping_ratio(settings: Mapping[str, Any]) -> float | None:

@@ -13,7 +13,7 @@ from wavedamp.models.waves import WORK
 
 # The rows of a band's sums: the integral; that of the integrand's size; that of |Ha|²; the bound
 # on the error of the first; and the sum of its sizes over equal parts of the band.
-VALUE, SIZE, RAYS, ERROR, SWING = range(5)
+VALUE, SIZE, RAYS, ERROR, VARIATION = range(5)
 # A batch is summed as two halves, and those in so many lanes.
 _HALF = BATCH // 2
 _LANES = 32
@@ -137,7 +137,7 @@ def integrate(
         for k in range(edges.size - 1):
             samples += _add_part(site, steps, gamma, origin, edges[k], edges[k + 1], rho, sums)
             for j in range(known.size):
-                sums[SWING, j] += abs(sums[VALUE, j] - before[j])
+                sums[VARIATION, j] += abs(sums[VALUE, j] - before[j])
                 before[j] = sums[VALUE, j]
         found, error = 0.0, miss * rho ** (-2 * ORDER)
         for j in range(known.size):

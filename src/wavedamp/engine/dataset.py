@@ -1,51 +1,66 @@
 """`wavedamp.norms`: both norms over a grid of dampers, as a labelled dataset."""
 
 import warnings
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from wavedamp.checks import axis
-from wavedamp.engine.decay import explain
 from wavedamp.engine.limits import AccuracyWarning
 from wavedamp.engine.rows import Problem
-from wavedamp.models.chain import Model
+from wavedamp.models.damper import Damper
 from wavedamp.models.labels import coordinates, frequency_variables, provenance
+from wavedamp.models.signals import Forcing, Output
+from wavedamp.models.structure import Structure
 from wavedamp.models.units import units
 from wavedamp.threads import for_each
+from wavedamp.types import ForcingSpec, OutputSpec, Quantities
 
 
 def norms(
-    model: Model,
-    forcing: Any,
-    p: Any,
-    g: Any,
+    model: Structure,
+    forcing: ForcingSpec | Forcing,
+    p: Quantities,
+    g: Quantities,
     *,
-    output: Any = None,
+    output: OutputSpec | Output = None,
+    damper: Damper | None = None,
     rtol: float | None = None,
     threads: int = 1,
 ) -> xr.Dataset:
     """The H2 and H∞ norms of H for every pair of a position and a viscosity.
 
     Args:
-        model: A `String`, a `Cable` or a `Chain`, with internal damping.
+        model: A `String`, a `Cable`, a `Chain` or any other `Structure`, with internal damping.
         forcing: "uniform", "boundary", a mapping such as {"point": 3}, or a list of inputs.
         p: A sequence of positions; on a chain, nodes.
         g: A sequence of viscosities from 0 to ∞.
         output: A mapping such as {"point": 7}; by default the mean displacement.
-        rtol: The relative tolerance. By default 1e-9, or more for H2 where H decays slowly.
+        damper: What the damper has besides its dashpot.
+        rtol: The relative tolerance. By default 1e-9 for the paper's problem, or more for H2 where
+            H decays slowly; for any other, 1e-6 for H2 and 1e-8 for H∞.
         threads: How many positions to work on at once. The values do not depend on it.
 
     Returns:
         `h2`, `hinf`, the estimates `h2_error` and `hinf_error` of their relative errors, and
         `peak_frequency`, over (p, g). The attribute `note` says why, if a norm is infinite.
 
+    Raises:
+        ValueError: An argument is not valid; the message starts with its name.
+
     Warns:
         AccuracyWarning: An estimate is above the tolerance.
+
+    Example:
+        >>> import wavedamp as wd
+        >>> found = wd.norms(wd.String(10, 0.08, 1), "uniform", p=[2, 4.4], g=[0, 10])
+        >>> found.h2.values.round(3)
+        array([[6.458, 3.884],
+               [6.458, 2.419]])
     """
-    problem = Problem.of(model, forcing, output, rtol)
+    problem = Problem.of(model, forcing, output, rtol, damper)
     p, g = axis(model.positions(p), "p"), axis(model.viscosities(g), "g")
+    problem.mounting.check_stable(p)
     values = np.empty((5, p.size, g.size))
 
     def fill(row: int) -> None:
@@ -63,10 +78,10 @@ def norms(
         )
     }
     peaks = frequency_variables(model, "peak_frequency", "frequency of the peak", dims, values[3])
-    attributes = provenance(model, problem.forcing, problem.output) | {
+    attributes = provenance(model, problem.forcing, problem.output, damper) | {
         "h2_rtol": problem.h2_rtol,
         "hinf_rtol": problem.hinf_rtol,
-        "note": explain(problem.system) if np.isinf(values[0]).any() else "",
+        "note": problem.note if np.isinf(values[0]).any() else "",
     }
     dataset = xr.Dataset(variables | peaks, coordinates(model, p=p, g=g), attributes)
     if missed := inaccurate(dataset):

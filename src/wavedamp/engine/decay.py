@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wavedamp.checks import Floats
+from wavedamp.models.assembly import without_signs
 from wavedamp.models.shapes import Shape
 from wavedamp.models.system import System
 
@@ -13,7 +14,7 @@ from wavedamp.models.system import System
 END, POINT, DENSITY = range(3)
 
 # An analytic function that is 0 but for rounding at these unrelated points is 0 everywhere.
-_PROBES = np.array([0.37 + 1.13j, 0.21 + 7.9j, 1.7 + 3.3j])
+PROBES = np.array([0.37 + 1.13j, 0.21 + 7.9j, 1.7 + 3.3j])
 _ROUNDING = 1e-14
 
 
@@ -29,17 +30,17 @@ def order(system: System) -> int:
     string adds 1/ω², as it does on every chain.
     """
     waves = min(map(kind, system.loads)) + kind(system.output) - 1
-    return (2 if system.h else min(waves, 2)) - system.velocity
+    return (2 if system.is_lumped else min(waves, 2)) - system.velocity
 
 
-def explain(system: System) -> str:
-    """Why a norm is infinite; empty if both are finite."""
-    if order(system) < 0:
+def explain(power: int) -> str:
+    """Why a norm is infinite where H falls like 1/ω to this power; empty if both are finite."""
+    if power < 0:
         return (
             "H2 and H∞ are infinite: a wave carries the end's motion to the output unsmoothed, "
             "so the velocity there grows with the frequency."
         )
-    if order(system) == 0:
+    if power == 0:
         return (
             "H2 is infinite: H does not decay at high frequencies, because a wave carries an "
             "impulse to the output unsmoothed. H∞ may be reached only as the frequency grows "
@@ -51,7 +52,7 @@ def explain(system: System) -> str:
 def reaching(system: System, held: float | None = None) -> System:
     """The system without the loads that cannot reach the output while the place `held` is held."""
     knots, span = system.output.knots, system.span
-    if system.h or not knots:
+    if system.is_lumped or not knots:
         return system
     if max(knots) == 0 or min(knots) == span:
         loads = [
@@ -73,21 +74,12 @@ def reaching(system: System, held: float | None = None) -> System:
 
 def silent(system: System, place: float, gamma: Floats) -> NDArray[np.bool_]:
     """For which viscosities H is 0: the load is out of reach, or its parts cancel by symmetry."""
-    sizes = tuple(map(_sizes, system.loads))
+    sizes = without_signs(system.loads)
     if not system.output or not any(sizes):
         return np.ones(gamma.size, bool)
     if sizes == system.loads and np.isfinite(gamma).all():
         return np.zeros(gamma.size, bool)
-    s, repeated = np.tile(_PROBES, gamma.size), gamma.repeat(_PROBES.size)
+    s, repeated = np.tile(PROBES, gamma.size), gamma.repeat(PROBES.size)
     signed = np.abs(system.response(place, s, repeated))
     unsigned = np.abs(replace(system, loads=sizes).response(place, s, repeated))
     return np.asarray((signed <= _ROUNDING * unsigned).reshape(gamma.size, -1).all(axis=1))
-
-
-def _sizes(shape: Shape) -> Shape:
-    return Shape(
-        tuple((x, abs(weight)) for x, weight in shape.points),
-        tuple((a, b, abs(u), abs(v)) for a, b, u, v in shape.pieces),
-        abs(shape.left),
-        abs(shape.right),
-    )

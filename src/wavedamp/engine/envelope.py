@@ -33,7 +33,7 @@ _TAIL_RATIO = 1.12
 _TAIL_RANGE = 1e4
 # An oscillation of delay τ has an integral of at most this many times its amplitude over τ; more
 # than 2, since the cut may fall on a resonance.
-_SWING = 6.0
+_OSCILLATION = 6.0
 
 
 @helper
@@ -116,7 +116,7 @@ def _chain_bound(site: Site, row: Floats, omega: float) -> float:
     """‖b‖ ‖c‖ over the distance of 0 from the numerical range of K − ω² + iωD."""
     load = math.sqrt(row[_LOAD_SQUARE]) + row[_FORCES] / math.sqrt(site.h)
     weight = math.sqrt(row[_WEIGHT_SQUARE]) + row[_PROBES] / math.sqrt(site.h)
-    distance = max(site.delta * omega, omega * omega - 4 / site.h**2)
+    distance = max(site.delta * omega, omega * omega - site.band**2)
     return float(load * weight / distance * (omega if site.velocity else 1.0))
 
 
@@ -128,7 +128,7 @@ def peak_bound(
 
     Returns base, short, leak and Λ = coth αq. `high` may be huge, to ask about all that is left.
     """
-    if site.h:
+    if site.band < math.inf:
         return _chain_bound(site, found[WHOLE], low), 0.0, 0.0, 1.0
     r, q = min(site.left, site.right), max(site.left, site.right)
     z, alpha, phase = wave_number(low, site.delta)
@@ -183,7 +183,9 @@ def cutoff(site: Site, found: Floats, start: float, stop: float, allowed: float)
             power += short * short / math.tanh(alpha * r) * (1 + 5 * math.pi / (z * r))
         if smooth:
             # Against the local term a wave averages out, unless its delay is short.
-            power += 2 * local / (z * z) * (waves + short) * min(1.0, (_SWING / gap + alpha) / z)
+            power += (
+                2 * local / (z * z) * (waves + short) * min(1.0, (_OSCILLATION / gap + alpha) / z)
+            )
         else:
             power = (math.sqrt(power) + local / (z * z)) ** 2
         tail += power * (omega * omega if site.velocity else 1.0) * omega * (_TAIL_RATIO - 1)

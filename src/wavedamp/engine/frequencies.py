@@ -4,7 +4,8 @@ With ε = δ/2, every complex pole lies at least ε from the axis. It comes that
 damper takes little energy from it: at a natural frequency of the whole string, or of one of the
 two sides when the damper is stiff. From there the poles arc away from the axis. So the spacing
 follows the distance to the nearest such frequency, and light damping costs only log(1/δ).
-Real poles lie beyond `creep`. None of this depends on γ, so all viscosities share the samples.
+Real poles lie beyond `slowest_relaxation`. None of this depends on γ, so all viscosities share
+the samples.
 """
 
 import math
@@ -12,8 +13,9 @@ import math
 import numpy as np
 
 from wavedamp.checks import Floats
-from wavedamp.jit import helper
+from wavedamp.jit import helper, kernel
 from wavedamp.models.system import Site
+from wavedamp.models.waves import natural_neighbours
 
 ORDER = 16
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(ORDER)
@@ -23,32 +25,14 @@ _PER_DISTANCE = 3.5
 # it would rise less than 1e-10 above the static value.
 _FIRST_SAMPLE = 0.002
 _GROWTH = 0.5
-# Stands for no frequency at all.
-_NEVER = 1e100
 # A step of at least this share of ω does not vanish in rounding.
 _RESOLUTION = 4e-16
 
 
-def creep(site: Site, gamma: Floats) -> float:
+def slowest_relaxation(site: Site, gamma: Floats) -> float:
     """A lower bound on the size of the real poles: Dunkerley's sum of the time constants."""
     stiffest = float(np.max(gamma, where=np.isfinite(gamma), initial=0.0))
     return 1 / (site.delta / 8 + stiffest * site.left * site.right)
-
-
-@helper
-def _neighbours(site: Site, omega: float) -> tuple[float, float]:
-    """The nearest undamped natural frequencies below and above ω."""
-    h = site.h
-    kappa = 2 / h * math.asin(min(0.5 * h * omega, 1.0)) if h else omega
-    below, above = 0.0, _NEVER
-    for length in (1.0, site.left, site.right):
-        spacing = math.pi / length
-        lower = np.floor(kappa / spacing) * spacing
-        below, above = max(below, lower), min(above, lower + spacing)
-    if h:
-        above = 2 / h * math.sin(min(0.5 * h * above, 0.5 * math.pi)) if omega < 2 / h else _NEVER
-        below = 2 / h * math.sin(0.5 * h * below)
-    return below if below else -_NEVER, above
 
 
 @helper
@@ -61,7 +45,7 @@ def panel(site: Site, omega: float, origin: float, rho: float) -> float:
     scale = 2 / (major * major - 1)
     # Of all poles at the distance ε, one at this frequency would limit the panel most.
     worst = omega + epsilon * math.sqrt(0.5 * scale)
-    below, above = _neighbours(site, worst)
+    below, above = natural_neighbours(site.h, site.left, site.right, worst)
     # Damping lowers a natural frequency by up to ε²/ω.
     above = max(above - epsilon * epsilon / above, worst)
     width = major * math.sqrt(omega * omega + origin * origin) + omega
@@ -73,7 +57,7 @@ def panel(site: Site, omega: float, origin: float, rho: float) -> float:
 @helper
 def scan_step(site: Site, omega: float, origin: float) -> float:
     """The distance from a sample at ω to the next. At ω = 0, the first sample."""
-    below, above = _neighbours(site, omega)
+    below, above = natural_neighbours(site.h, site.left, site.right, omega)
     return _step(omega, below, above, 0.5 * site.delta, origin)
 
 
@@ -86,14 +70,14 @@ def _step(omega: float, below: float, above: float, epsilon: float, origin: floa
     return max(min(distance / _PER_DISTANCE, _GROWTH * omega), _RESOLUTION * omega)
 
 
-@helper
+@kernel
 def continue_scan(site: Site, omega: Floats, size: int, stop: float, origin: float) -> int:
     """Add samples after the first `size`, until two lie past `stop` or the array is full."""
     below, above = 0.0, -1.0
     while size < omega.size and (size < 5 or omega[size - 3] < stop):
         last = omega[size - 1]
         if last >= above:
-            below, above = _neighbours(site, last)
+            below, above = natural_neighbours(site.h, site.left, site.right, last)
         omega[size] = last + _step(last, below, above, 0.5 * site.delta, origin)
         size += 1
     return size

@@ -6,9 +6,9 @@ import numpy as np
 
 from wavedamp.checks import Floats
 from wavedamp.engine import envelope, rays
-from wavedamp.engine.bands import ERROR, RAYS, SIZE, SWING, VALUE, integrate
+from wavedamp.engine.bands import ERROR, RAYS, SIZE, VALUE, VARIATION, integrate
 from wavedamp.engine.decay import order
-from wavedamp.engine.frequencies import creep
+from wavedamp.engine.frequencies import slowest_relaxation
 from wavedamp.engine.quadratics import RIGID
 from wavedamp.engine.ray_energy import ray_energy
 from wavedamp.models.system import Site, System
@@ -27,7 +27,7 @@ _PARTS = np.linspace(1.0, 2.0, 9)
 _STEADY = 1.05
 # What is cut off is estimated from the last octave: so many times the sizes of its parts, for what
 # oscillates, and so many times their sum, for what does not. Set by trials on random strings.
-_SWINGS = 0.7
+_VARIATIONS = 0.7
 _DRIFT = 2.8
 # No steady term falls faster than 1/ω⁴, which is by this factor in each octave.
 _FASTEST_FALL = 8
@@ -48,8 +48,8 @@ def h2_squared(
     `default` says that `rtol` is not the user's own.
     """
     site, dampers = system.site(place), np.minimum(gamma, RIGID)
-    origin = creep(site, gamma)
-    if not system.h and order(system) == 1:
+    origin = slowest_relaxation(site, gamma)
+    if not system.is_lumped and order(system) == 1:
         steps = rays.staircase(system, site)
         if len(steps):
             return _against_rays(site, steps, dampers, min(origin, site.delta / 2), rtol)
@@ -72,12 +72,12 @@ def _directly(site: Site, dampers: Floats, origin: float, rtol: float) -> tuple[
         error += sums[ERROR]
         samples += count
         share = float((sums[SIZE] / np.maximum(value, np.finfo(float).tiny)).max())
-        if site.h:
+        if site.band < math.inf:
             # A stiff damper on a node of mass h has a corner at γ/h.
             end = min(_BEYOND_BAND * (site.delta + (1 + 4 / (origin * site.h)) / site.h), _HIGHEST)
             if high >= end:
                 return value, error
-            low, high = high, _WIDENING * high if high < 2 / site.h else end
+            low, high = high, _WIDENING * high if high < site.band else end
             continue
         farthest = high * _WIDENING if samples < _MOST_SAMPLES / _WIDENING else high
         allowed = _TAIL_SHARE * rtol * float(value.min())
@@ -110,7 +110,7 @@ def _against_rays(
         # Two steady terms of opposite sign can cancel in one octave, but not in two running.
         steady = np.maximum(np.abs(sums[VALUE]), drift[active] / _FASTEST_FALL)
         drift[active] = np.abs(sums[VALUE]) * (edges[0] > 0)
-        cut[active] = _SWINGS * sums[SWING] + _DRIFT * steady
+        cut[active] = _VARIATIONS * sums[VARIATION] + _DRIFT * steady
         cut[active] += _unseen(site, chosen, edges[-1], np.abs(rest[active]), sums[RAYS])
         scale = np.abs(value[active])
         share = float((sums[SIZE] / scale).max()) / (4 if edges[0] else 40)

@@ -8,7 +8,7 @@ import numpy as np
 from wavedamp.checks import Floats
 from wavedamp.engine import envelope
 from wavedamp.engine.decay import order
-from wavedamp.engine.frequencies import creep
+from wavedamp.engine.frequencies import slowest_relaxation
 from wavedamp.engine.peaks import ERROR, FREQUENCY, HEIGHT, scan
 from wavedamp.engine.quadratics import RIGID
 from wavedamp.engine.search import search
@@ -37,7 +37,7 @@ _RIVALS = 6
 def highest_peak(system: System, place: float, gamma: Floats, rtol: float) -> Floats:
     """The rows H∞, its frequency and its relative error."""
     site, dampers = system.site(place), np.minimum(gamma, RIGID)
-    origin = creep(site, gamma)
+    origin = slowest_relaxation(site, gamma)
     static = _static(system, place, dampers)
     record = np.zeros((3, gamma.size))
     record[HEIGHT] = static

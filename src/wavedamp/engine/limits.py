@@ -3,9 +3,8 @@
 from typing import Any
 
 from wavedamp.checks import number
-from wavedamp.criteria import NORMS as NORMS
-from wavedamp.models.chain import Chain, Model
 from wavedamp.models.signals import Forcing, Output
+from wavedamp.models.structure import Structure
 
 # dℓ/c. The work grows as 1/d, to seconds for one position at the lower limit.
 DAMPING_LIMITS = (1e-4, 1e6)
@@ -21,20 +20,19 @@ class AccuracyWarning(UserWarning):
     """The estimate of a result's error is above the tolerance that was asked for."""
 
 
-def check_damping(model: Model) -> None:
+def check_damping(model: Structure) -> None:
     """Refuse internal damping for which the norms do not exist, or would take too long."""
-    string = model.string
-    if string.damping == 0:
+    if model.damping == 0:
         raise ValueError(
             "damping: must be above 0 for the norms; with d = 0, a mode that has a node at the "
             "damper is undamped"
         )
     low, high = DAMPING_LIMITS
-    if not low * (1 - 1e-12) <= string.delta <= high:
-        fault = "light to compute in reasonable time" if string.delta < low else "heavy"
+    if not low * (1 - 1e-12) <= model.delta <= high:
+        fault = "light to compute in reasonable time" if model.delta < low else "heavy"
         raise ValueError(
-            f"damping: dℓ/√k = {string.delta:.3g} is too {fault}; the limits are {low:g} and "
-            f"{high:g}, so d must be from {low * string.rate:.3g} to {high * string.rate:.3g}"
+            f"damping: dℓ/√k = {model.delta:.3g} is too {fault}; the limits are {low:g} and "
+            f"{high:g}, so d must be from {low * model.rate:.3g} to {high * model.rate:.3g}"
         )
 
 
@@ -45,12 +43,12 @@ def check_rtol(rtol: Any) -> float:
     return value
 
 
-def seconds(model: Model, forcing: Forcing, output: Output, rows: int, columns: int) -> float:
+def seconds(model: Structure, forcing: Forcing, output: Output, rows: int, columns: int) -> float:
     """The time of `norms` on one thread, to a factor of a few."""
     knots = len({x for shape in (*forcing.inputs, output.shape) for x in shape.knots})
-    lightness = max(1.0, 1 / model.string.delta)
-    if isinstance(model, Chain):
-        effort = max(0.3, model.intervals / 200) * lightness**0.25
+    lightness = max(1.0, 1 / model.delta)
+    if model.waves.masses:
+        effort = max(0.3, model.waves.masses / 200) * lightness**0.25
     else:
         preset = forcing.spec in ("uniform", "boundary") and knots == 2 and not output.velocity
         effort = lightness**0.5 * (1 if preset else 10)

@@ -42,7 +42,7 @@ def weigh(table: Floats, weights: Floats, size: int) -> None:
 
 
 @inlined
-def _rotated(free: complex, held: complex) -> tuple[float, float, float]:
+def rotated(free: complex, held: complex) -> tuple[float, float, float]:
     """n₀, n₁ and n₂² for the numerator free + γ held."""
     size = math.sqrt(square(held))
     turned = free * held.conjugate() * (1 / size) if square(held) > _NEGLIGIBLE else free
@@ -52,14 +52,14 @@ def _rotated(free: complex, held: complex) -> tuple[float, float, float]:
 @inlined
 def store(table: Floats, i: int, free: complex, held: complex, y: complex) -> None:
     """Enter H = (free + γ held) / (y + γ)."""
-    table[at(_N0 + i)], table[at(_N1 + i)], table[at(_N2 + i)] = _rotated(free, held)
+    table[at(_N0 + i)], table[at(_N1 + i)], table[at(_N2 + i)] = rotated(free, held)
     table[at(_Y0 + i)], table[at(_Y1 + i)] = y.real, y.imag * y.imag
 
 
 @inlined
 def _add_input(table: Floats, i: int, free: complex, held: complex) -> None:
     """Add the square of another numerator, by a Givens rotation."""
-    m0, m1, m2 = _rotated(free, held)
+    m0, m1, m2 = rotated(free, held)
     n0, n1 = table[at(_N0 + i)], table[at(_N1 + i)]
     size = math.sqrt(n1 * n1 + m1 * m1)
     cosine, sine = (n1 / size, m1 / size) if size * size > _NEGLIGIBLE else (1.0, 0.0)

@@ -67,7 +67,7 @@ def search(
     samples = scan(site, gamma, active, origin, 0.0, narrow, record)
     # The short side's first resonance may tower over all before it, which then need no scan.
     resonance = math.pi / min(site.left, site.right)
-    if not site.h and resonance > 2 * narrow:
+    if site.band == math.inf and resonance > 2 * narrow:
         low, high = resonance - narrow, resonance * (1 + 8 * _EPSILON) + narrow
         size, _ = _threatened(site, found, gamma, record, rtol, low, high, active)
         if size:

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from wavedamp.criteria import CRITERIA
-from wavedamp.models.chain import Model
 from wavedamp.models.signals import Forcing, Output
+from wavedamp.models.structure import Structure
 from wavedamp.models.units import units
 from wavedamp.study.study import Study
 
@@ -60,14 +60,14 @@ class Notation:
         return cls.of_problem(study.model, study.forcing, study.output)
 
     @classmethod
-    def of_problem(cls, model: Model, forcing: Forcing, output: Output) -> Notation:
+    def of_problem(cls, model: Structure, forcing: Forcing, output: Output) -> Notation:
         shown = {
             name: "" if unit == "1" else _typeset(unit)
             for name, unit in units(model, forcing, output).items()
         }
-        if model.string.physical:
+        if model.physical:
             shown["g"] = "kN·s/m"
-        return cls(shown, model.string.physical)
+        return cls(shown, model.physical)
 
     @property
     def g_scale(self) -> float:

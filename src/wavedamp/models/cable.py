@@ -1,31 +1,51 @@
 """A taut cable: the string in physical units."""
 
 import math
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from dataclasses import dataclass, field
 
-from wavedamp.checks import Floats, number
+from wavedamp.checks import number
 from wavedamp.models import quantities
 from wavedamp.models.quantities import in_si
 from wavedamp.models.string import String
+from wavedamp.types import Quantity
 
 
 @dataclass(frozen=True, init=False)
 class Cable(String):
     """A string with k = T/m and d = 2ζω₁, where ω₁ = πc/ℓ. Mode n has the damping ratio ζ/n.
 
-    Each argument is a number in SI, text such as "7115 kN", or a Pint quantity. With a cable, p is
-    in m or a percentage of the length, g is in N·s/m, and forces are in N and loads in N/m.
+    With a cable, p is in m or a percentage of the length, g is in N·s/m, and forces are in N and
+    loads in N/m.
+
+    Args:
+        length: ℓ.
+        tension: T.
+        mass_per_length: m.
+        damping_ratio: ζ, of the first mode.
+
+    Raises:
+        ValueError: A value is out of range or has the wrong dimension.
+
+    Example:
+        >>> import wavedamp as wd
+        >>> wd.Cable("220 m", "7115 kN", "85 kg/m", "0.1%").tension
+        7115000.0
     """
 
+    damping: float = field(init=False)
+    stiffness: float = field(init=False)
     tension: float
     mass_per_length: float
     damping_ratio: float
 
-    physical: ClassVar[bool] = True
-
-    def __init__(self, length: Any, tension: Any, mass_per_length: Any, damping_ratio: Any) -> None:
-        def positive(value: Any, name: str, unit: str) -> float:
+    def __init__(
+        self,
+        length: Quantity,
+        tension: Quantity,
+        mass_per_length: Quantity,
+        damping_ratio: Quantity,
+    ) -> None:
+        def positive(value: Quantity, name: str, unit: str) -> float:
             return number(in_si(value, name, unit), name, minimum=0, strict=True)
 
         span = positive(length, "length", "m")
@@ -44,13 +64,11 @@ class Cable(String):
     def mass(self) -> float:
         return self.mass_per_length
 
-    def positions(self, p: Any, name: str = "p") -> Floats:
-        return super().positions(in_si(p, name, "m", self.length), name)
+    @property
+    def physical(self) -> bool:
+        return True
 
-    def viscosities(self, g: Any, name: str = "g") -> Floats:
-        return super().viscosities(in_si(g, name, "N*s/m"), name)
-
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> dict[str, float | str]:
         return super().parameters() | {
             "tension": self.tension,
             "mass_per_length": self.mass_per_length,

@@ -1,12 +1,15 @@
 """The finite-difference model of a string."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from wavedamp.checks import Floats, count
-from wavedamp.models.string import String
+from wavedamp.checks import Complexes, Floats, count
+from wavedamp.models.lumping import lump
+from wavedamp.models.shapes import Shape
+from wavedamp.models.structure import Derived, Structure, Waves, check_model
+from wavedamp.types import Quantities
 
 # The cost of a norm grows with the number of modes, and this many take seconds for each position.
 MAX_INTERVALS = 1_000_000
@@ -15,29 +18,69 @@ NODE_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
-class Chain:
+class Chain(Derived):
     """n − 1 equal masses at spacing h = ℓ/n. The damper is g/h at one node.
 
-    `wavedamp.models.lumping` says how loads and outputs are placed on the nodes.
+    Args:
+        string: A `String` or a taut `Cable`.
+        intervals: n.
+
+    Raises:
+        ValueError: `intervals` is out of range, or `string` is not a taut string.
+
+    Example:
+        >>> import wavedamp as wd
+        >>> wd.String(10, 0.08, 1).discretize(4).nodes.tolist()
+        [0.0, 2.5, 5.0, 7.5, 10.0]
     """
 
-    string: String
+    string: Structure
     intervals: int
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "intervals", count(self.intervals, "intervals", 2, MAX_INTERVALS))
+        if not check_model(self.string).has_closed_form or self.string.waves.masses:
+            raise ValueError(
+                "intervals: only a taut string has a finite-difference model; it has no sag or "
+                "bending stiffness"
+            )
 
     @property
-    def length(self) -> float:
-        return self.string.length
+    def _source(self) -> Structure:
+        return self.string
 
     @property
-    def damping(self) -> float:
-        return self.string.damping
+    def continuous(self) -> Structure:
+        return self.string
 
     @property
-    def stiffness(self) -> float:
-        return self.string.stiffness
+    def waves(self) -> Waves:
+        return Waves(masses=self.intervals - 1)
+
+    @property
+    def has_closed_form(self) -> bool:
+        return True
+
+    def scaled_green(
+        self, z2: Complexes, outputs: Sequence[Shape], loads: Sequence[Shape]
+    ) -> Complexes:
+        from wavedamp.models.green import chain_green
+
+        lumped = ([lump(shape, 1.0, self.intervals) for shape in part] for part in (outputs, loads))
+        return chain_green(z2, self.intervals, *lumped)
+
+    def scaled_frequencies(self, count: int) -> Floats:
+        n = self.intervals
+        return np.asarray(2 * n * np.sin(np.pi / (2 * n) * np.arange(1, min(count + 1, n))))
+
+    def scaled_shapes(self, count: int, x: Floats) -> Floats:
+        """The shapes are straight between the nodes."""
+        n = self.intervals
+        node, share = np.divmod(x * n, 1)
+        before, after = (
+            self.string.scaled_shapes(min(count, n - 1), (node + k) / n) for k in (0, 1)
+        )
+        return np.asarray(before + share * (after - before))
 
     @property
     def nodes(self) -> Floats:
@@ -54,9 +97,9 @@ class Chain:
         """The number of the node nearest to each position."""
         return np.asarray(np.rint(p / self.length * self.intervals))
 
-    def positions(self, p: Any, name: str = "p") -> Floats:
+    def positions(self, p: Quantities, name: str = "p") -> Floats:
         """`p` as an array of positions, each of which must be a node."""
-        values = self.string.positions(p, name)
+        values = self.places(p, name)
         off = np.abs(values / self.length * self.intervals - self.indices(values))
         for value in values[off > NODE_TOLERANCE]:
             raise ValueError(
@@ -65,21 +108,9 @@ class Chain:
             )
         return values
 
-    def viscosities(self, g: Any, name: str = "g") -> Floats:
-        return self.string.viscosities(g, name)
-
-    def parameters(self) -> dict[str, Any]:
-        """What a stored result records of the model."""
+    def parameters(self) -> dict[str, float | str]:
         return self.string.parameters() | {"model": "discrete", "intervals": self.intervals}
 
     def _place(self, indices: Floats) -> Floats:
         places = indices * self.length / self.intervals
         return np.where(indices == self.intervals, self.length, places)
-
-
-Model = String | Chain
-
-
-def check_model(model: Any) -> None:
-    if not isinstance(model, Model):
-        raise ValueError(f"model: expected a String, a Cable or a Chain, but found {model!r:.60}")

@@ -7,73 +7,117 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from wavedamp.checks import Complexes, Floats
-from wavedamp.models.chain import Chain, Model, check_model
-from wavedamp.models.signals import Forcing, parse_forcing, parse_output
+from wavedamp.models.assembly import Assembly
+from wavedamp.models.damper import Damper
+from wavedamp.models.mounting import Mounting
+from wavedamp.models.signals import Forcing, Output, parse_forcing, parse_output
+from wavedamp.models.structure import Structure
 from wavedamp.models.system import System
+from wavedamp.types import ForcingSpec, OutputSpec, Quantities
 
 # In units of c/ℓ. The fourth power of s must stay within the range of a float.
 MAX_FREQUENCY = 1e60
 
 
 def transfer(
-    model: Model, forcing: Any, s: ArrayLike, p: Any, g: Any, *, output: Any = None
-) -> Any:
+    model: Structure,
+    forcing: ForcingSpec | Forcing,
+    s: ArrayLike,
+    p: Quantities,
+    g: Quantities,
+    *,
+    output: OutputSpec | Output = None,
+    damper: Damper | None = None,
+) -> Complexes:
     """H(s), from the input to the output: the paper's Theorems 3.1 and 4.1, for any load.
 
     Args:
-        model: A `String`, a `Cable` or a `Chain`.
+        model: A `String`, a `Cable`, a `Chain` or any other `Structure`.
         forcing: "uniform", "boundary", a mapping such as {"point": 3}, or a list of inputs.
         s: Complex frequencies.
         p: The damper's positions; on a chain, nodes. A damper at an end does nothing.
         g: Its viscosities, from 0 to ∞.
         output: A mapping such as {"point": 7}; by default the mean displacement.
+        damper: What the damper has besides its dashpot.
 
     Returns:
         H, in the shape to which `s`, `p` and `g` broadcast. A list of inputs adds a last axis.
+
+    Raises:
+        ValueError: An argument is not valid; the message starts with its name.
+
+    Example:
+        >>> import wavedamp as wd
+        >>> print(wd.transfer(wd.String(10, 0.08, 1), "uniform", 0.3j, p=4.5, g=10).round(4))
+        (2.655-1.4894j)
     """
-    check_model(model)
-    forcing = parse_forcing(forcing, model)
-    system = System.of(model, forcing, parse_output(output, model))
-    shape, arrays = _flat(s=_frequencies(s, model), p=model.positions(p), g=model.viscosities(g))
-    return _shaped(_evaluate(system, *arrays), shape, forcing)
+    mounting = Mounting.of(model, damper)
+    driven = parse_forcing(forcing, model)
+    shape, arrays = flat(s=_frequencies(s, model), p=model.positions(p), g=model.viscosities(g))
+    return _shaped(_evaluate(mounting, driven, parse_output(output, model), *arrays), shape, driven)
 
 
-def displacement(model: Model, forcing: Any, x: Any, s: ArrayLike, p: Any, g: Any) -> Any:
-    """G(x, s), from the input to the displacement at `x`. All else is as for `transfer`.
+def displacement(
+    model: Structure,
+    forcing: ForcingSpec | Forcing,
+    x: Quantities,
+    s: ArrayLike,
+    p: Quantities,
+    g: Quantities,
+    *,
+    damper: Damper | None = None,
+) -> Complexes:
+    """G(x, s), from the input to the displacement at `x`.
 
-    A chain is straight between its nodes.
+    Args:
+        model: A `String`, a `Cable`, a `Chain` or any other `Structure`.
+        forcing: "uniform", "boundary", a mapping such as {"point": 3}, or a list of inputs.
+        x: Places from 0 to ℓ. A chain is straight between its nodes.
+        s: Complex frequencies.
+        p: The damper's positions.
+        g: Its viscosities, from 0 to ∞.
+        damper: What the damper has besides its dashpot.
+
+    Returns:
+        G, in the shape to which `x`, `s`, `p` and `g` broadcast. A list of inputs adds a last axis.
+
+    Raises:
+        ValueError: An argument is not valid; the message starts with its name.
+
+    Example:
+        >>> import wavedamp as wd
+        >>> wd.displacement(wd.String(10, 0.08, 1), "uniform", [1, 5], 0, p=4.5, g=10).real
+        array([ 4.5, 12.5])
     """
-    check_model(model)
-    forcing = parse_forcing(forcing, model)
-    shape, (places, *arrays) = _flat(
-        x=model.string.positions(x, "x"),
+    mounting = Mounting.of(model, damper)
+    driven = parse_forcing(forcing, model)
+    shape, (places, *arrays) = flat(
+        x=model.places(x, "x"),
         s=_frequencies(s, model),
         p=model.positions(p),
         g=model.viscosities(g),
     )
-    values = np.empty((places.size, len(forcing.inputs)), complex)
-    for place, chosen in _groups(places):
-        system = System.of(model, forcing, parse_output({"point": place}, model))
-        values[chosen] = _evaluate(system, *(array[chosen] for array in arrays))
-        if isinstance(model, Chain):
+    values = np.empty((places.size, len(driven.inputs)), complex)
+    for place, chosen in groups(places):
+        output = parse_output({"point": place}, model)
+        values[chosen] = _evaluate(mounting, driven, output, *(array[chosen] for array in arrays))
+        if masses := model.waves.masses:
             # An output leaves out the end nodes, which do move.
-            node = place / model.length * model.intervals
-            left, right = max(1 - node, 0), max(1 - (model.intervals - node), 0)
-            values[chosen] += [left * load.left + right * load.right for load in forcing.inputs]
-    return _shaped(values, shape, forcing)
+            node = place / model.length * (masses + 1)
+            left, right = max(1 - node, 0), max(node - masses, 0)
+            values[chosen] += [left * load.left + right * load.right for load in driven.inputs]
+    return _shaped(values, shape, driven)
 
 
-def _frequencies(s: ArrayLike, model: Model) -> Complexes:
-    try:
-        values = np.asarray(s, dtype=complex)
-    except (TypeError, ValueError, OverflowError):
-        raise ValueError(f"s: expected complex numbers, but found {s!r:.60}") from None
-    if not np.all(np.abs(values) <= MAX_FREQUENCY * model.string.rate):
-        raise ValueError(f"s: must be finite, and at most {MAX_FREQUENCY:g} c/ℓ in size")
-    return values
+def assemble(mounting: Mounting, forcing: Forcing, output: Output) -> System | Assembly:
+    """The scaled problem: in closed form if there is one."""
+    if mounting.has_closed_form:
+        return System.of(mounting.model, forcing, output)
+    return Assembly.of(mounting, forcing, output)
 
 
-def _flat(**arrays: NDArray[Any]) -> tuple[tuple[int, ...], list[NDArray[Any]]]:
+def flat(**arrays: NDArray[Any]) -> tuple[tuple[int, ...], list[NDArray[Any]]]:
+    """The shape to which the arrays broadcast, and each of them flat in that shape."""
     try:
         full = np.broadcast_arrays(*arrays.values())
     except ValueError:
@@ -82,7 +126,7 @@ def _flat(**arrays: NDArray[Any]) -> tuple[tuple[int, ...], list[NDArray[Any]]]:
     return full[0].shape, [array.ravel() for array in full]
 
 
-def _groups(values: Floats) -> Iterator[tuple[float, NDArray[np.intp]]]:
+def groups(values: Floats) -> Iterator[tuple[float, NDArray[np.intp]]]:
     """Each distinct value, with the indices at which it stands."""
     order = np.argsort(values, kind="stable")
     for chosen in np.split(order, 1 + np.flatnonzero(np.diff(values[order]))):
@@ -90,15 +134,27 @@ def _groups(values: Floats) -> Iterator[tuple[float, NDArray[np.intp]]]:
             yield float(values[chosen[0]]), chosen
 
 
-def _evaluate(system: System, s: Complexes, p: Floats, g: Floats) -> Complexes:
-    string = system.model.string
-    values = np.empty((s.size, len(system.loads)), complex)
-    for place, chosen in _groups(system.places(p)):
+def _frequencies(s: ArrayLike, model: Structure) -> Complexes:
+    try:
+        values = np.asarray(s, dtype=complex)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"s: expected complex numbers, but found {s!r:.60}") from None
+    if not np.all(np.abs(values) <= MAX_FREQUENCY * model.rate):
+        raise ValueError(f"s: must be finite, and at most {MAX_FREQUENCY:g} c/ℓ in size")
+    return values
+
+
+def _evaluate(
+    mounting: Mounting, forcing: Forcing, output: Output, s: Complexes, p: Floats, g: Floats
+) -> Complexes:
+    system, model = assemble(mounting, forcing, output), mounting.model
+    values = np.empty((s.size, len(forcing.inputs)), complex)
+    for place, chosen in groups(p):
         with np.errstate(over="ignore"):
-            gamma = g[chosen] / string.impedance
-        values[chosen] = system.response(place, s[chosen] / string.rate, gamma)
+            gamma = g[chosen] / model.impedance
+        values[chosen] = system.transfer(place, s[chosen] / model.rate, gamma)
     return np.asarray(values * system.gain, complex)
 
 
-def _shaped(values: Complexes, shape: tuple[int, ...], forcing: Forcing) -> Any:
+def _shaped(values: Complexes, shape: tuple[int, ...], forcing: Forcing) -> Complexes:
     return values.reshape((*shape, len(forcing.inputs)) if forcing.several else shape)[()]

@@ -71,6 +71,12 @@ class Shape:
             right=self.right if high == length else 0.0,
         )
 
+    def over(self, length: float) -> Shape:
+        """The shape with its positions as shares of `length`."""
+        points = tuple((x / length, weight) for x, weight in self.points)
+        pieces = tuple((a / length, b / length, u, v) for a, b, u, v in self.pieces)
+        return replace(self, points=points, pieces=pieces)
+
     @property
     def knots(self) -> list[float]:
         """The positions of the points and of the ends of the pieces."""

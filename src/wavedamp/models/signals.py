@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from wavedamp.checks import number, suggestion
-from wavedamp.models.chain import Model
 from wavedamp.models.shapes import Shape
-from wavedamp.models.string import String
+from wavedamp.models.structure import Structure
 
 # Each term, input or point of a profile adds to the cost of every frequency.
 MAX_TERMS = 100
@@ -44,20 +43,19 @@ class Output:
         return _flow(self.spec)
 
 
-def parse_forcing(spec: Any, model: Model) -> Forcing:
+def parse_forcing(spec: Any, model: Structure) -> Forcing:
     """Check a forcing: a preset's name, a mapping, or a list of those for independent inputs."""
     if isinstance(spec, Forcing):
         return spec
     if isinstance(spec, list | tuple):
-        shapes, specs = _terms(spec, "forcing", model.string)
+        shapes, specs = _terms(spec, "forcing", model)
         return Forcing(tuple(shapes), True, specs)
-    shape, clean = _load(spec, "forcing", model.string)
+    shape, clean = _load(spec, "forcing", model)
     return Forcing((shape,), False, clean)
 
 
-def parse_output(spec: Any, model: Model) -> Output:
+def parse_output(spec: Any, model: Structure) -> Output:
     """Check an output; None is the mean displacement of the whole string."""
-    string = model.string
     if isinstance(spec, Output):
         return spec
     if isinstance(spec, list | tuple):
@@ -69,24 +67,24 @@ def parse_output(spec: Any, model: Model) -> Output:
     if "point" in keys:
         if "mean" in keys:
             raise ValueError("output: give mean or point, not both")
-        x = _position(keys["point"], "output.point", string)
+        x = _position(keys["point"], "output.point", model)
         shape, clean = Shape(points=((x, 1.0),)), {"point": x}
     else:
-        a, b = _stretch(keys.get("mean", (0, string.length)), "output.mean", string)
+        a, b = _stretch(keys.get("mean", (0, model.length)), "output.mean", model)
         shape, clean = Shape(pieces=((a, b, 1 / (b - a), 1 / (b - a)),)), {"mean": [a, b]}
     return Output(shape, quantity == "velocity", clean | {"quantity": quantity})
 
 
-def _load(spec: Any, name: str, string: String) -> tuple[Shape, Any]:
+def _load(spec: Any, name: str, model: Structure) -> tuple[Shape, Any]:
     if isinstance(spec, str):
         preset = _word(spec, name, _PRESETS)
-        uniform = Shape(pieces=((0.0, string.length, 1.0, 1.0),))
+        uniform = Shape(pieces=((0.0, model.length, 1.0, 1.0),))
         return uniform if preset == "uniform" else Shape(left=1.0), preset
     keys = _mapping(spec, name, (*_LOADS, "weight"))
     kinds = [kind for kind in _LOADS if kind in keys]
     if len(kinds) != 1:
         raise ValueError(f"{name}: give exactly one of {', '.join(_LOADS)}")
-    shape, value = _kind(kinds[0], keys[kinds[0]], f"{name}.{kinds[0]}", string)
+    shape, value = _kind(kinds[0], keys[kinds[0]], f"{name}.{kinds[0]}", model)
     clean = {kinds[0]: value}
     if "weight" in keys:
         weight = clean["weight"] = number(keys["weight"], f"{name}.weight")
@@ -94,31 +92,31 @@ def _load(spec: Any, name: str, string: String) -> tuple[Shape, Any]:
     return shape, clean
 
 
-def _kind(kind: str, value: Any, name: str, string: String) -> tuple[Shape, Any]:
+def _kind(kind: str, value: Any, name: str, model: Structure) -> tuple[Shape, Any]:
     if kind == "point":
-        x = _position(value, name, string)
+        x = _position(value, name, model)
         return Shape(points=((x, 1.0),)), x
     if kind == "patch":
-        a, b = _stretch(value, name, string)
+        a, b = _stretch(value, name, model)
         return Shape(pieces=((a, b, 1.0, 1.0),)), [a, b]
     if kind == "end":
         end = _word(value, name, ("left", "right"))
         return Shape(left=float(end == "left"), right=float(end == "right")), end
     if kind == "sum":
-        shapes, specs = _terms(value, name, string)
+        shapes, specs = _terms(value, name, model)
         return sum(shapes, Shape()), specs
-    points = parse_profile(value, name, string)
+    points = parse_profile(value, name, model)
     return Shape.through(points), points
 
 
-def _terms(specs: Any, name: str, string: String) -> tuple[list[Shape], list[Any]]:
+def _terms(specs: Any, name: str, model: Structure) -> tuple[list[Shape], list[Any]]:
     if not isinstance(specs, list | tuple) or not 1 <= len(specs) <= MAX_TERMS:
         raise ValueError(f"{name}: expected a list of 1 to {MAX_TERMS} loads")
-    terms = [_load(spec, f"{name}[{index}]", string) for index, spec in enumerate(specs)]
+    terms = [_load(spec, f"{name}[{index}]", model) for index, spec in enumerate(specs)]
     return [shape for shape, _ in terms], [spec for _, spec in terms]
 
 
-def parse_profile(value: Any, name: str, string: String, fewest: int = 2) -> list[list[float]]:
+def parse_profile(value: Any, name: str, model: Structure, fewest: int = 2) -> list[list[float]]:
     """Check a list of points [x, b] that is sorted by x."""
     if not _is_list(value) or not fewest <= len(value) <= MAX_PROFILE_POINTS:
         raise ValueError(
@@ -129,7 +127,7 @@ def parse_profile(value: Any, name: str, string: String, fewest: int = 2) -> lis
         place = f"{name}[{index}]"
         if not _is_list(point) or len(point) != 2:
             raise ValueError(f"{place}: expected a point [x, b], but found {point!r:.60}")
-        points.append([_position(point[0], place, string), number(point[1], place)])
+        points.append([_position(point[0], place, model), number(point[1], place)])
     for (a, _), (b, _) in pairwise(points):
         if b < a:
             raise ValueError(f"{name}: is not sorted by x; {b:g} comes after {a:g}")
@@ -138,17 +136,17 @@ def parse_profile(value: Any, name: str, string: String, fewest: int = 2) -> lis
     return points
 
 
-def _stretch(value: Any, name: str, string: String) -> tuple[float, float]:
+def _stretch(value: Any, name: str, model: Structure) -> tuple[float, float]:
     if not _is_list(value) or len(value) != 2:
         raise ValueError(f"{name}: expected [from, to], but found {value!r:.60}")
-    a, b = (_position(x, name, string) for x in value)
+    a, b = (_position(x, name, model) for x in value)
     if a >= b:
         raise ValueError(f"{name}: the stretch from {a:g} to {b:g} is empty; give the lower first")
     return a, b
 
 
-def _position(value: Any, name: str, string: String) -> float:
-    return number(string.positions(value, name).tolist(), name)
+def _position(value: Any, name: str, model: Structure) -> float:
+    return number(model.places(value, name).tolist(), name)
 
 
 def _is_list(value: Any) -> bool:

@@ -1,24 +1,24 @@
 """The units of a problem's quantities."""
 
-from wavedamp.models.chain import Model
 from wavedamp.models.signals import Forcing, Output
+from wavedamp.models.structure import Structure
 
 # The output's metres over each kind of input, as numerator and denominator.
 _RATIOS = {"N/m": ("m^2", ["N"]), "N": ("m", ["N"]), "m": ("1", []), "1": ("m", [])}
 
 
-def axis_units(model: Model) -> dict[str, str]:
+def axis_units(model: Structure) -> dict[str, str]:
     """The units of p, g, time and frequency. Only a cable has any; "1" stands for none."""
     units = {"p": "m", "g": "N s/m", "time": "s", "frequency": "rad/s"}
-    return units if model.string.physical else dict.fromkeys(units, "1")
+    return units if model.physical else dict.fromkeys(units, "1")
 
 
-def units(model: Model, forcing: Forcing, output: Output) -> dict[str, str]:
+def units(model: Structure, forcing: Forcing, output: Output) -> dict[str, str]:
     """`axis_units`, and those of the input, the output and both norms.
 
     Where a forcing mixes kinds of load, its weights carry the units and the input has none.
     """
-    if not model.string.physical:
+    if not model.physical:
         return axis_units(model) | dict.fromkeys(("input", "output", "hinf", "h2"), "1")
     kinds = {
         unit

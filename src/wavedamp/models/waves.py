@@ -22,8 +22,10 @@ overflows, and no formula takes a difference that vanishes as s → 0.
 
 import cmath
 import math
+from typing import Any
 
 import numpy as np
+from numba.extending import register_jitable
 
 from wavedamp.checks import Complexes, Floats
 from wavedamp.jit import helper, inlined, kernel
@@ -52,8 +54,10 @@ _PHI, _PSI, _MB, _MC, _Y, _DY = range(12, 18)
 _OTHER_SIDE = 6
 WORK = 2 * BLOCK * (_DY + 1 + _OTHER_SIDE)
 
+# Stands for no frequency at all.
+_NEVER = 1e100
 # H is smooth in z², so this stands for 0 and changes no digit.
-_TINY_Z2 = 1e-60
+TINY_Z2 = 1e-60
 # At the chain's highest frequency cosh²(κh/2) is 0; this is within the rounding of s.
 _TINY_C2 = 1e-16
 # (u cosh u − sinh u)/u³ and (sinh u − u)/u³ as series in u², to 1e-17 for |u| < 1/2 and |u| < 1.
@@ -61,10 +65,35 @@ _BEND = np.array([(2 * k + 2) / math.factorial(2 * k + 3) for k in range(6, -1, 
 _EXCESS = np.array([1 / math.factorial(2 * k + 3) for k in range(8, -1, -1)])
 
 
+@register_jitable  # type: ignore[untyped-decorator]
+def mismatch(s: Any, z: Any, delta: float, gamma: Any) -> Any:
+    """2z + γs, the dynamic stiffness of an endless string with the damper on it.
+
+    Far into the left half-plane z ≈ −s, so a damper that matches the waves, γ = 2, nearly cancels
+    the string. Here that difference is taken by hand.
+    """
+    return 2 * delta * s / (z - s) + (gamma - 2) * s
+
+
+@helper
+def natural_neighbours(h: float, left: float, right: float, omega: float) -> tuple[float, float]:
+    """The natural frequencies of the whole or of a side next below and above ω; ∓1e100 if none."""
+    kappa = 2 / h * math.asin(min(0.5 * h * omega, 1.0)) if h else omega
+    below, above = 0.0, _NEVER
+    for length in (1.0, left, right):
+        spacing = math.pi / length
+        lower = np.floor(kappa / spacing) * spacing
+        below, above = max(below, lower), min(above, lower + spacing)
+    if h:
+        above = 2 / h * math.sin(min(0.5 * h * above, 0.5 * math.pi)) if omega < 2 / h else _NEVER
+        below = 2 / h * math.sin(0.5 * h * below)
+    return below if below else -_NEVER, above
+
+
 @inlined
 def _z_squared(s: complex, delta: float) -> complex:
     z2 = s * (s + delta)
-    return z2 if square(z2) > _TINY_Z2**2 else complex(_TINY_Z2, 0.0)
+    return z2 if square(z2) > TINY_Z2**2 else complex(TINY_Z2, 0.0)
 
 
 @helper

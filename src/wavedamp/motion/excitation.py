@@ -1,15 +1,16 @@
 """What sets the string in motion: the input's course in time, and the state at t = 0."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from wavedamp.checks import Complexes, Floats, number, reals
-from wavedamp.models.chain import Model
 from wavedamp.models.quantities import in_si
 from wavedamp.models.shapes import Shape
 from wavedamp.models.signals import parse_profile
+from wavedamp.models.structure import Derived, Structure
 from wavedamp.motion.inversion import Inversion
 
 Signal = Callable[[Inversion], Complexes]
@@ -47,10 +48,10 @@ def _sampled(t: Floats, u: Floats) -> Signal:
     return lambda grid: (grid.delayed(t[[0, -1]], jumps) + grid.delayed(t, bends) / grid.s) / grid.s
 
 
-def parse_displacement(spec: Any, model: Model) -> tuple[Floats, Floats]:
+def parse_displacement(spec: Any, model: Structure) -> tuple[Floats, Floats]:
     """The corners (x, q) of an initial displacement, from one end to the other."""
     name, length = "displacement", model.length
-    points = np.array(parse_profile(spec, name, model.string, fewest=1))
+    points = np.array(parse_profile(spec, name, model, fewest=1))
     corners = np.array([[0, 0]] * bool(points[0, 0] > 0) + points.tolist())
     corners = np.array(corners.tolist() + [[length, 0]] * bool(points[-1, 0] < length))
     x, q = corners.T
@@ -61,14 +62,48 @@ def parse_displacement(spec: Any, model: Model) -> tuple[Floats, Floats]:
     return x, q
 
 
-def restoring_forces(x: Floats, q: Floats, model: Model) -> Shape:
+def restoring_forces(x: Floats, q: Floats, model: Structure) -> Shape:
     """The tension's pull at the corners of a displaced string."""
-    tension = model.string.mass * model.stiffness
+    tension = model.mass * model.stiffness
     forces = tension * np.diff(np.diff(q) / np.diff(x))
     return Shape(points=tuple(zip(x[1:-1].tolist(), forces.tolist(), strict=True)))
 
 
-def momentum(spec: Any, model: Model) -> Shape:
+def sample(shape: Shape, x: Floats, q: Floats) -> float:
+    """What an output makes of the displacement with these corners."""
+    total = float(sum(weight * np.interp(place, x, q) for place, weight in shape.points))
+    for a, b, weight, _ in shape.pieces:
+        places = np.unique(np.clip(x, a, b))
+        total += weight * float(np.trapezoid(np.interp(places, x, q), places))
+    return total
+
+
+@dataclass(frozen=True)
+class Released(Derived):
+    """A structure whose last load is a displacement q, and stands for the pull −Lq on it.
+
+    That needs no formula for L, since G(z²)(z² + L)q = q.
+    """
+
+    structure: Structure
+
+    @property
+    def _source(self) -> Structure:
+        return self.structure
+
+    def scaled_green(
+        self, z2: Complexes, outputs: Sequence[Shape], loads: Sequence[Shape]
+    ) -> Complexes:
+        green = self.structure.scaled_green(z2, outputs, loads)
+        if pieces := loads[-1].pieces:
+            # Where there is no piece, the displacement is 0.
+            x, q = np.array([(piece[k], piece[k + 2]) for piece in pieces for k in (0, 1)]).T
+            at_rest = np.array([[sample(output, x, q)] for output in outputs])
+            green[:, -1] = z2 * green[:, -1] - at_rest
+        return green
+
+
+def momentum(spec: Any, model: Structure) -> Shape:
     """An initial velocity, as the impulse that gives it."""
-    points = parse_profile(spec, "velocity", model.string)
-    return Shape.through(points).weighted(0, model.string.mass, 0)
+    points = parse_profile(spec, "velocity", model)
+    return Shape.through(points).weighted(0, model.mass, 0)

@@ -1,20 +1,22 @@
 """`wavedamp.respond`: the displacement q(x, t) and the output y(t)."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 import xarray as xr
 
-from wavedamp.checks import Complexes, Floats, axis, number
+from wavedamp.checks import Complexes, Floats, axis, number, one
 from wavedamp.models import response
-from wavedamp.models.chain import Chain, Model, check_model
+from wavedamp.models.damper import Damper, FittedDamper, check_damper
 from wavedamp.models.labels import coordinates, provenance
 from wavedamp.models.quantities import in_si
 from wavedamp.models.shapes import Shape
 from wavedamp.models.signals import Forcing, Output, parse_forcing, parse_output
+from wavedamp.models.structure import Fitted, Structure, check_model
 from wavedamp.motion import excitation
 from wavedamp.motion.inversion import Inversion, resolution_for
+from wavedamp.types import ForcingSpec, OutputSpec, Quantities, Quantity, SignalSpec
 
 DEFAULT_PLACES = 41
 # By default a response takes this many frequencies, or more if it needs them to resolve this
@@ -27,27 +29,28 @@ _MOST_VALUES = 50_000_000
 
 
 def respond(
-    model: Model,
-    forcing: Any,
-    t: Any,
-    p: Any,
-    g: Any,
+    model: Structure,
+    forcing: ForcingSpec | Forcing | None,
+    t: Quantities,
+    p: Quantity,
+    g: Quantity,
     *,
-    signal: Any = None,
-    displacement: Any = None,
-    velocity: Any = None,
-    x: Any = None,
-    output: Any = None,
+    signal: SignalSpec | None = None,
+    displacement: Sequence[Sequence[Quantity]] | Floats | None = None,
+    velocity: Sequence[Sequence[Quantity]] | Floats | None = None,
+    x: Quantities | None = None,
+    output: OutputSpec | Output = None,
+    damper: Damper | None = None,
     resolution: float | None = None,
 ) -> xr.Dataset:
-    """The motion with one damper, under an input and from an initial state.
+    """The motion under an input and from an initial state.
 
     The result is the exact motion averaged over a few times `resolution`. Ten of those away from
     a wave front it is good to about 1e-9 of the largest value; a corner is rounded, and at a jump
-    the value is the mean of both sides. `q_error` and `y_error` estimate the absolute errors.
+    the value is the mean of both sides. A damper starts at rest, with its springs in balance.
 
     Args:
-        model: A `String`, a `Cable` or a `Chain`; its damping may be 0.
+        model: A `String`, a `Cable`, a `Chain` or any other `Structure`; its damping may be 0.
         forcing: As for `transfer`, or None for free motion. A list of inputs adds the dimension
             `input`, with the motion when each alone is driven.
         t: The times, from 0 on.
@@ -59,17 +62,29 @@ def respond(
         velocity: Points [x, v] of its initial velocity, which is 0 outside them.
         x: Where to give q; by default 41 even places, or a chain's nodes if those are fewer.
         output: As for `transfer`.
+        damper: What the damper has besides its dashpot.
         resolution: The time τ over which fronts are smoothed; the cost grows as 1/τ.
+
+    Returns:
+        `q` over (t, x) and `y` over t, with the estimates `q_error` and `y_error` of their absolute
+        errors.
+
+    Raises:
+        ValueError: An argument is not valid; the message starts with its name.
+
+    Example:
+        >>> import wavedamp as wd
+        >>> motion = wd.respond(wd.String(10, 0, 4), "boundary", [3.4], 4, 6, signal="step", x=[6])
+        >>> round(motion.q.item(), 6)
+        0.4
     """
     check_model(model)
-    string, measured = model.string, parse_output(output, model)
+    measured, damper = parse_output(output, model), check_damper(damper)
     times = axis(in_si(t, "t", "s"), "t")
     if not 0 <= times.min() <= times.max() < np.inf:
         raise ValueError("t: the times must be finite, and 0 or later")
-    places = axis(string.positions(_default_places(model) if x is None else x, "x"), "x")
-    p, g = model.positions(p), model.viscosities(g)
-    if p.ndim or g.ndim:
-        raise ValueError(f"{'p' if p.ndim else 'g'}: expected one number")
+    places = axis(model.places(_default_places(model) if x is None else x, "x"), "x")
+    p, g = one(model.positions(p), "p"), one(model.viscosities(g), "g")
     if forcing is None and (signal is not None or (displacement is None and velocity is None)):
         raise ValueError("forcing: give one, or no signal and an initial displacement or velocity")
     driven = None if forcing is None else parse_forcing(forcing, model)
@@ -77,39 +92,37 @@ def respond(
     if times.size * places.size * inputs > _MOST_VALUES:
         raise ValueError(f"t: with x, the result is past the limit of {_MOST_VALUES:,} values")
     course, name = excitation.parse_signal("impulse" if signal is None else signal)
-    duration = max(float(times.max()), 1 / string.rate)
-    tau = _resolution(resolution, duration, string.rate)
+    duration = max(float(times.max()), 1 / model.rate)
+    tau = _resolution(resolution, duration, model.rate)
     grid = Inversion(times, duration, tau)
 
-    # Each cause is a load and the transform of its course in time.
-    causes = [(driven, course(grid))] if driven else []
-    corners = np.array([0.0, string.length]), np.zeros(2)
+    # Each cause is a model, a load on it, and the transform of its course in time.
+    causes = [(model, driven, course(grid))] if driven else []
+    corners = np.array([0.0, model.length]), np.zeros(2)
     if displacement is not None:
-        # The string stays as it is, plus its response to the pull at its corners from t = 0 on.
+        # The structure stays as it is, plus its response to the pull on it from t = 0 on.
         corners = excitation.parse_displacement(displacement, model)
-        causes.append((_load(excitation.restoring_forces(*corners, model)), grid.impulse / grid.s))
+        pulls = _pulls(model, FittedDamper(p, g, damper), *corners)
+        causes += [(own, _load(pull), grid.impulse / grid.s) for own, pull in pulls]
     if velocity is not None:
-        causes.append((_load(excitation.momentum(velocity, model)), grid.impulse))
-    if isinstance(model, Chain):
-        corners = model.nodes, np.interp(model.nodes, *corners)
+        causes.append((model, _load(excitation.momentum(velocity, model)), grid.impulse))
+    if (nodes := model.nodes_within(0, model.length)) is not None:
+        corners = nodes, np.interp(nodes, *corners)
 
-    def history(transfer: Callable[[Forcing], Complexes]) -> Floats:
+    def history(transfer: Callable[..., Complexes]) -> Floats:
         """The values and their errors, over (2, input, t)."""
         total = np.zeros((inputs, grid.s.size), complex)
-        for load, transform in causes:
-            total += transfer(load).T * transform
+        for own, load, transform in causes:
+            total += transfer(own, load, s=grid.s, p=p, g=g, damper=damper).T * transform
         return np.array([grid.invert(row) for row in total]).swapaxes(0, 1)
 
-    def at(place: float) -> Floats:
-        return history(lambda load: response.displacement(model, load, place, grid.s, p, g))
-
-    y = history(lambda load: response.transfer(model, load, grid.s, p, g, output=measured))
-    q = np.stack([at(place) for place in places], axis=-1)
-    y[0] += _at_rest(measured, *corners)
+    y = history(partial(response.transfer, output=measured))
+    q = np.stack([history(partial(response.displacement, x=place)) for place in places], axis=-1)
+    y[0] += 0.0 if measured.velocity else excitation.sample(measured.shape, *corners)
     q[0] += np.interp(places, *corners)
 
-    unit = "m" if string.physical else "1"
-    y_unit = "m/s" if string.physical and measured.velocity else unit
+    unit = "m" if model.physical else "1"
+    y_unit = "m/s" if model.physical and measured.velocity else unit
     variables = {
         "q": (("input", "t", "x"), q[0], {"long_name": "displacement", "units": unit}),
         "q_error": (
@@ -121,23 +134,24 @@ def respond(
         "y_error": (("input", "t"), y[1], {"long_name": "estimated error of y", "units": y_unit}),
     }
     settings = {
-        "p": float(p),
-        "g": float(g),
+        "p": p,
+        "g": g,
         "signal": name if driven else "none",
         "resolution": tau,
     }
-    attributes = provenance(model, driven, measured) | settings
+    attributes = provenance(model, driven, measured, damper) | settings
     dataset = xr.Dataset(variables, coordinates(model, t=times, x=places), attributes)
     return dataset if driven and driven.several else dataset.squeeze("input")
 
 
-def _default_places(model: Model) -> Floats:
-    if isinstance(model, Chain) and model.intervals < DEFAULT_PLACES:
-        return model.nodes
+def _default_places(model: Structure) -> Floats:
+    nodes = model.nodes_within(0, model.length)
+    if nodes is not None and nodes.size <= DEFAULT_PLACES:
+        return nodes
     return np.linspace(0, model.length, DEFAULT_PLACES)
 
 
-def _resolution(given: Any, duration: float, rate: float) -> float:
+def _resolution(given: float | None, duration: float, rate: float) -> float:
     if given is None:
         name, tau = "t", min(resolution_for(duration, _FREQUENCIES), _COARSEST / rate)
     else:
@@ -155,12 +169,21 @@ def _load(shape: Shape) -> Forcing:
     return Forcing((shape,), several=False, spec=None)
 
 
-def _at_rest(output: Output, x: Floats, q: Floats) -> float:
-    """The output of a string that stands still with these corners."""
-    if output.velocity:
-        return 0.0
-    if "point" in output.spec:
-        return float(np.interp(output.spec["point"], x, q))
-    a, b = output.spec["mean"]
-    places = np.unique(np.clip(x, a, b))
-    return float(np.trapezoid(np.interp(places, x, q), places) / (b - a))
+def _pulls(
+    model: Structure, varied: FittedDamper, x: Floats, q: Floats
+) -> list[tuple[Structure, Shape]]:
+    """The forces that act on the structure in the shape with these corners, and on what model."""
+    bare, nodes = model.bare, model.nodes_within(0, model.length)
+    seen = (x, q) if nodes is None else (nodes, np.interp(nodes, x, q))
+    springs = Shape() + Shape(
+        points=tuple(
+            (d.p, -float(d.damper.dynamic_stiffness(0, 0).real * np.interp(d.p, *seen)))
+            for d in (*model.dampers, varied)
+        )
+    )
+    if bare.has_closed_form:
+        return [(model, excitation.restoring_forces(x, q, model) + springs)]
+    density = model.mass * model.rate**2
+    shape = Shape.through(np.column_stack([x, q]).tolist()).weighted(0, density, 0)
+    released = Fitted(excitation.Released(bare), model.dampers)
+    return [(released, shape), *([(model, springs)] if springs else [])]

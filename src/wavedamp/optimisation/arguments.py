@@ -1,53 +1,62 @@
 """Checking what is to be optimised, and within which bounds."""
 
 import math
-from typing import Any
 
 from wavedamp.checks import Floats
-from wavedamp.criteria import CRITERIA
+from wavedamp.criteria import CRITERIA, NORMS
 from wavedamp.engine.rows import Problem
-from wavedamp.models.chain import Chain, Model, check_model
-from wavedamp.models.signals import parse_forcing, parse_output
+from wavedamp.models.damper import Damper
+from wavedamp.models.signals import Forcing, Output, parse_forcing, parse_output
+from wavedamp.models.structure import Structure, check_model
 from wavedamp.optimisation.objective import Objective
 from wavedamp.optimisation.viscosity import Range
+from wavedamp.types import ForcingSpec, OutputSpec, Quantities
 
 
 def objective_for(
-    model: Model, forcing: Any, criterion: Any, output: Any, modes: Any, rtol: Any
-) -> tuple[Objective, Problem | None]:
-    """Check the arguments that say what to optimise. Modal damping needs no `Problem`."""
+    model: Structure,
+    forcing: ForcingSpec | Forcing | None,
+    criterion: str,
+    output: OutputSpec | Output,
+    modes: object,
+    rtol: float | None,
+    damper: Damper | None,
+) -> Objective:
+    """Check the arguments that say what to optimise."""
     check_model(model)
     if not isinstance(criterion, str) or criterion.lower() not in CRITERIA:
-        raise ValueError(f"criterion: must be {' or '.join(CRITERIA)}, not {criterion!r:.60}")
-    if criterion.lower() != "damping":
+        *others, last = CRITERIA
+        raise ValueError(f"criterion: must be {', '.join(others)} or {last}, not {criterion!r:.60}")
+    if criterion.lower() in NORMS:
         if modes is not None:
             raise ValueError("modes: applies only to the criterion damping")
-        problem = Problem.of(model, forcing, output, rtol)
-        return Objective.of_norm(problem, criterion.lower()), problem
-    from wavedamp.modal.limits import check_modes, check_string
+        return Objective.of_norm(
+            Problem.of(model, forcing, output, rtol, damper), criterion.lower()
+        )
+    from wavedamp.modal.limits import check_modes
+    from wavedamp.modal.solver import PoleSolver
 
     if modes is None:
         raise ValueError("modes: the criterion damping needs the number of modes")
     if forcing is not None:
         parse_forcing(forcing, model)
     parse_output(output, model)
-    return Objective.of_damping(check_string(model), check_modes(modes, "modes")), None
+    return Objective.of_damping(PoleSolver.of(model, damper), check_modes(modes, "modes", model))
 
 
-def position_bounds(model: Model, p: Any) -> Range:
+def position_bounds(model: Structure, p: Quantities | None, name: str = "p") -> Range:
     if p is None:
         return 0.0, model.length
-    low, high = _bounds(model.string.positions(p), "p")
-    if isinstance(model, Chain):
-        nodes = model.nodes_within(low, high)
-        if not nodes.size:
-            raise ValueError(f"p: the chain has no node from {low:g} to {high:g}")
-        return float(nodes[0]), float(nodes[-1])
-    return low, high
+    low, high = _bounds(model.places(p, name), name)
+    if (nodes := model.nodes_within(low, high)) is None:
+        return low, high
+    if not nodes.size:
+        raise ValueError(f"{name}: the chain has no node from {low:g} to {high:g}")
+    return float(nodes[0]), float(nodes[-1])
 
 
-def viscosity_bounds(model: Model, g: Any) -> Range:
-    return (0.0, math.inf) if g is None else _bounds(model.viscosities(g), "g")
+def viscosity_bounds(model: Structure, g: Quantities | None, name: str = "g") -> Range:
+    return (0.0, math.inf) if g is None else _bounds(model.viscosities(g, name), name)
 
 
 def _bounds(values: Floats, name: str) -> Range:

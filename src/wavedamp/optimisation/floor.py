@@ -9,7 +9,7 @@ from wavedamp.checks import Floats
 from wavedamp.engine.rows import Problem
 from wavedamp.optimisation.objective import Objective
 from wavedamp.optimisation.position import best_dampers, minima, survey
-from wavedamp.optimisation.viscosity import LEVEL, Damper, Range, best_at, grid, range_below
+from wavedamp.optimisation.viscosity import LEVEL, Range, Trial, best_at, grid, range_below
 
 # The relative accuracy of the region's edges.
 _EDGE_RTOL = 1e-5
@@ -17,26 +17,27 @@ _EDGE_RTOL = 1e-5
 _PENALTY = 1e6
 
 
-def static_response(problem: Problem) -> float:
-    """|H(0)|, for any finite viscosity."""
-    response = problem.system.response(0.0, np.zeros(1, complex), 0.0)
-    return float(np.linalg.norm(response)) * problem.system.gain
+def static_response(problem: Problem) -> float | None:
+    """|H(0)|, for any finite viscosity; None if the damper's spring makes it depend on p."""
+    if problem.damper.stiffness:
+        return None
+    return float(problem.magnitude(0.0, 0.0, np.zeros(1, complex))[0])
 
 
-def reaches(value: float, floor: float) -> bool:
-    return bool(abs(value - floor) < LEVEL * floor)
+def reaches(value: float, floor: float | None) -> bool:
+    return floor is not None and bool(abs(value - floor) < LEVEL * floor)
 
 
-def floor_range(hinf: Objective, inside: Damper, bounds: Range, floor: float) -> Range:
+def floor_range(hinf: Objective, inside: Trial, bounds: Range, floor: float) -> Range:
     """The viscosities that reach the floor at the position of a damper that does."""
     g = grid(hinf, inside.p, bounds)
     return range_below(hinf.exact, inside.p, g, inside.g, floor * (1 + LEVEL), _EDGE_RTOL)
 
 
 def least_hinf(
-    problem: Problem, p: Range, g: Range, listed: int, by_h2: list[Damper] | None = None
-) -> list[Damper]:
-    """The best local minima of H∞; or, if it reaches its floor, that region's least H2.
+    problem: Problem, p: Range, g: Range, listed: int, by_h2: list[Trial] | None = None
+) -> tuple[list[Trial], list[Trial]]:
+    """The best local minima of H∞, or its floor's least H2; and the survey, if one was needed.
 
     `by_h2` saves the search for the optimum of H2, which often lies in the region.
     """
@@ -45,24 +46,24 @@ def least_hinf(
     if floor and math.isfinite(g[1]):
         for best in (by_h2 or best_dampers(Objective.of_norm(problem, "h2"), p, g, 1))[:1]:
             if reaches(hinf.exact(best.p, np.array([best.g]))[0], floor):
-                return [best._replace(value=floor)]
+                return [best._replace(value=floor)], []
     tried = survey(hinf, p, g)
     found = [min(tried)]
     if not reaches(found[0].value, floor):
         profile = partial(best_at, hinf, bounds=g, exact=True)
         found = minima(problem.model, tried, profile, smooth=False, listed=listed)
-    if not (found and reaches(found[0].value, floor)):
-        return found
-    tried = sorted({d.p: d for d in tried + found}.values(), key=lambda damper: damper.p)
-    return [_least_h2(problem, tried, g, floor)]
+    if not (found and floor and reaches(found[0].value, floor)):
+        return found, tried
+    known = sorted({d.p: d for d in tried + found}.values(), key=lambda damper: damper.p)
+    return [_least_h2(problem, known, g, floor)], tried
 
 
-def region(hinf: Objective, tried: list[Damper], g: Range, floor: float) -> dict[float, Range]:
+def region(hinf: Objective, tried: list[Trial], g: Range, floor: float) -> dict[float, Range]:
     """The range of viscosities at the position of each of the dampers that reach the floor."""
     return {d.p: floor_range(hinf, d, g, floor) for d in tried if reaches(d.value, floor)}
 
 
-def _least_h2(problem: Problem, tried: list[Damper], bounds: Range, floor: float) -> Damper:
+def _least_h2(problem: Problem, tried: list[Trial], bounds: Range, floor: float) -> Trial:
     """The damper in the region with the least H2; if H2 is infinite, one in the middle of it."""
     hinf, h2 = (Objective.of_norm(problem, norm) for norm in ("hinf", "h2"))
     ranges = region(hinf, tried, bounds, floor)
@@ -71,9 +72,9 @@ def _least_h2(problem: Problem, tried: list[Damper], bounds: Range, floor: float
         sizes: Floats = np.log(np.clip(list(ranges.values()), 1e-30, 1e30))
         p = list(ranges)[int(np.diff(sizes).argmax())]
         g = grid(hinf, p, ranges[p])
-        return Damper(floor, p, float(g[g.size // 2]))
+        return Trial(floor, p, float(g[g.size // 2]))
 
-    def cost(lowest: Damper, exact: bool) -> Damper:
+    def cost(lowest: Trial, exact: bool) -> Trial:
         if not reaches(lowest.value, floor):
             return lowest._replace(value=penalty * lowest.value / floor)
         allowed = ranges.get(lowest.p) or floor_range(hinf, lowest, bounds, floor)

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wavedamp.checks import Floats
 from wavedamp.engine.rows import Problem
-from wavedamp.models.chain import Model
-from wavedamp.models.string import String
+from wavedamp.models.mounting import Mounting
+from wavedamp.models.structure import Structure
+
+if TYPE_CHECKING:
+    from wavedamp.modal.solver import PoleSolver
 
 Row = Callable[[float, Floats], Floats]
 
@@ -22,15 +26,24 @@ ROUGH_RTOL = 3e-5
 class Objective:
     """A cost to minimise, `rough` for ranking and `exact` for answers.
 
-    `smooth` says that it has no corners in g, so that a parabola finds its minimum. It may
-    have corners in p at the `knots` of the load and the output.
+    `smooth` says that it has no corners in g, so that a parabola finds its minimum. It may have
+    corners in p at the `knots` of the load and the output. `problem` is None for modal damping.
     """
 
-    model: Model
+    mounting: Mounting
     rough: Row
     exact: Row
     smooth: bool
     knots: tuple[float, ...] = ()
+    problem: Problem | None = None
+
+    @property
+    def model(self) -> Structure:
+        return self.mounting.model
+
+    @property
+    def is_lumped(self) -> bool:
+        return self.model.waves.masses is not None
 
     @classmethod
     def of_norm(cls, problem: Problem, norm: str) -> Objective:
@@ -39,17 +52,18 @@ class Objective:
 
         smooth = norm == "h2"
         rough = replace(problem, rtol=max(ROUGH_RTOL, problem.h2_rtol)) if smooth else problem
-        knots = {
-            x for shape in (*problem.forcing.inputs, problem.output.shape) for x in shape.knots
-        }
-        return cls(problem.model, row(rough), row(problem), smooth, tuple(knots))
+        shapes = (*problem.forcing.inputs, problem.output.shape)
+        knots = tuple({x for shape in shapes for x in shape.knots})
+        return cls(problem.mounting, row(rough), row(problem), smooth, knots, problem)
 
     @classmethod
-    def of_damping(cls, string: String, modes: int) -> Objective:
-        """Minus the least damping ratio of the lowest modes."""
-        from wavedamp.modal.roots import damping_ratios, pole_row
+    def of_damping(cls, solver: PoleSolver, modes: int) -> Objective:
+        """Minus the least damping ratio of the lowest modes; one that has turned real has 1."""
+        from wavedamp.modal.solver import damping_ratios
 
         def row(p: float, g: Floats) -> Floats:
-            return np.asarray(-damping_ratios(pole_row(string, p, g, modes)).min(axis=1))
+            return np.asarray(
+                -np.fmin.reduce(damping_ratios(solver.modes(p, g, modes)), 1, initial=1)
+            )
 
-        return cls(string, row, row, smooth=False)
+        return cls(solver.mounting, row, row, smooth=False)

@@ -4,21 +4,24 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from wavedamp.engine.decay import explain
 from wavedamp.engine.limits import AccuracyWarning
 from wavedamp.engine.rows import Problem
-from wavedamp.models.chain import Chain, Model
+from wavedamp.models.damper import Damper
+from wavedamp.models.mounting import point
+from wavedamp.models.signals import Forcing, Output
+from wavedamp.models.structure import Structure
 from wavedamp.optimisation import floor as floors
 from wavedamp.optimisation.arguments import objective_for, position_bounds, viscosity_bounds
+from wavedamp.optimisation.objective import Objective
 from wavedamp.optimisation.position import LISTED, best_dampers, fraction, survey
 from wavedamp.optimisation.refinement import verdict
 from wavedamp.optimisation.result import Minimum, Optimum, Span
 from wavedamp.optimisation.tolerance import position_range, viscosity_range
-from wavedamp.optimisation.viscosity import Damper, Range
+from wavedamp.optimisation.viscosity import Range, Trial
+from wavedamp.types import ForcingSpec, OutputSpec, Quantities
 
 # `p_range` and `g_range` end where the value is this much worse.
 WORSE = 0.05
@@ -28,13 +31,14 @@ _PROBE_PLACE = 0.2371
 
 
 def optimize(
-    model: Model,
-    forcing: Any,
+    model: Structure,
+    forcing: ForcingSpec | Forcing | None,
     criterion: str,
-    p: Any = None,
-    g: Any = None,
+    p: Quantities | None = None,
+    g: Quantities | None = None,
     *,
-    output: Any = None,
+    output: OutputSpec | Output = None,
+    damper: Damper | None = None,
     modes: int | None = None,
     rtol: float | None = None,
 ) -> Optimum:
@@ -43,79 +47,92 @@ def optimize(
     Where H∞ is at its floor over a region, the answer is the point of it with the least H2.
 
     Args:
-        model: A `String`, a `Cable` or a `Chain`; on a chain, the nodes are searched.
+        model: A `String`, a `Cable`, a `Chain` or any other `Structure`; on a chain, the nodes
+            are searched.
         forcing: "uniform", "boundary", a mapping such as {"point": 3}, or a list of inputs.
         criterion: "h2" or "hinf" to minimise that norm; "damping" to maximise the least damping
             ratio of the lowest `modes` modes, on which forcing and output have no bearing.
         p: The bounds (min, max), or one fixed position; by default the whole string.
         g: The bounds (min, max), or one fixed viscosity; by default from 0 to ∞.
         output: A mapping such as {"point": 7}; by default the mean displacement.
+        damper: What the damper has besides its dashpot.
         modes: The number of modes, for "damping".
         rtol: The relative tolerance of the norms.
+
+    Returns:
+        The best damper, with its tolerances and the other local optima.
+
+    Raises:
+        ValueError: An argument is not valid; the message starts with its name.
+
+    Warns:
+        AccuracyWarning: The estimate of the value's error is above the tolerance.
+
+    Example:
+        >>> import wavedamp as wd
+        >>> best = wd.optimize(wd.String(10, 0.08, 1), "uniform", "h2", p=(0, 5), g=(0.1, 1000))
+        >>> print(f"{best.p:.3f} {best.g:.3f} {best.value:.5f}")
+        4.390 9.588 2.41850
     """
-    return _optimum(model, forcing, criterion, p, g, output, modes, rtol, [])
+    objective = objective_for(model, forcing, criterion, output, modes, rtol, damper)
+    return _optimum(objective, criterion.lower(), p, g, [])
 
 
 def optima(
-    model: Model,
-    forcing: Any,
+    model: Structure,
+    forcing: ForcingSpec | Forcing | None,
     criteria: Sequence[str],
-    p: Any = None,
-    g: Any = None,
+    p: Quantities | None = None,
+    g: Quantities | None = None,
     *,
-    output: Any = None,
+    output: OutputSpec | Output = None,
+    damper: Damper | None = None,
     modes: int | None = None,
     rtol: float | None = None,
 ) -> dict[str, Optimum]:
     """`optimize` by each of the criteria. H∞ draws on the optimum of H2, which is found once."""
-    by_h2: list[Damper] = []
-    found = {
-        name: _optimum(
-            model, forcing, name, p, g, output, modes if name == "damping" else None, rtol, by_h2
-        )
-        for name in sorted(criteria, key=lambda name: name != "h2")
-    }
+    by_h2: list[Trial] = []
+    found = {}
+    for name in sorted(criteria, key=lambda name: name != "h2"):
+        count = modes if name == "damping" else None
+        objective = objective_for(model, forcing, name, output, count, rtol, damper)
+        found[name] = _optimum(objective, name, p, g, by_h2)
     return {name: found[name] for name in criteria}
 
 
 def _optimum(
-    model: Model,
-    forcing: Any,
+    objective: Objective,
     criterion: str,
-    p: Any,
-    g: Any,
-    output: Any,
-    modes: int | None,
-    rtol: float | None,
-    by_h2: list[Damper],
+    p: Quantities | None,
+    g: Quantities | None,
+    by_h2: list[Trial],
 ) -> Optimum:
-    objective, problem = objective_for(model, forcing, criterion, output, modes, rtol)
-    criterion = criterion.lower()
+    model, problem = objective.model, objective.problem
     p_bounds, g_bounds = position_bounds(model, p), viscosity_bounds(model, g)
     floor, region = None, {}
     if problem and criterion == "hinf":
         floor = floors.static_response(problem)
-        found = floors.least_hinf(problem, p_bounds, g_bounds, LISTED, by_h2)
-        if found and floors.reaches(found[0].value, floor):
-            tried = survey(objective, p_bounds, g_bounds) + found
+        found, tried = floors.least_hinf(problem, p_bounds, g_bounds, LISTED, by_h2)
+        if found and floor and floors.reaches(found[0].value, floor):
+            tried = (tried or survey(objective, p_bounds, g_bounds)) + found
             region = floors.region(objective, tried, g_bounds, floor)
     else:
         found = best_dampers(objective, p_bounds, g_bounds, LISTED)
         by_h2 += found if criterion == "h2" else []
     if not found:
-        why = (explain(problem.system),) if problem else ()
+        why = (problem.note,) if problem else ()
         return Optimum(criterion, math.nan, math.nan, math.inf, floor=floor, notes=why)
 
     best, twin = found[0], None
     mirror = model.length - best.p
-    if mirror != best.p and p_bounds[0] <= mirror <= p_bounds[1] and _is_symmetric(problem):
+    if mirror != best.p and p_bounds[0] <= mirror <= p_bounds[1] and _is_symmetric(objective):
         best, twin = best._replace(p=min(best.p, mirror)), max(best.p, mirror)
         others = [
             d for d in found if abs(min(d.p, model.length - d.p) - best.p) > 1e-4 * model.length
         ]
         found = [best, best._replace(p=twin), *others]
     sign = -1 if criterion == "damping" else 1
-    undamped = sign * float(objective.exact(best.p, np.zeros(1))[0])
+    undamped = sign * float(objective.exact(0.0, np.zeros(1))[0])
     level = best.value + WORSE * abs(best.value)
     with np.errstate(divide="ignore", invalid="ignore"):
         gain = float((np.float64(undamped) / (sign * best.value)) ** sign)
@@ -137,8 +154,10 @@ def _optimum(
         floor=floor,
         region=tuple(Span(place, *region[place]) for place in sorted(region)),
     )
-    if problem and isinstance(model, Chain):
-        optimum = replace(optimum, **verdict(replace(problem, model=model.string), criterion, best))
+    if problem and objective.is_lumped:
+        optimum = replace(
+            optimum, **verdict(replace(problem, model=model.continuous), criterion, best)
+        )
     notes = _notes(optimum)
     warned = notes[: len(optimum.on_bound)]
     if problem and optimum.error > getattr(problem, f"{criterion}_rtol"):
@@ -148,19 +167,21 @@ def _optimum(
     return replace(optimum, notes=notes, warnings=warned)
 
 
-def _is_symmetric(problem: Problem | None) -> bool:
-    if problem is None:
-        return True
-    system = problem.system
-    place = max(round(_PROBE_PLACE * system.span), 1) if system.h else _PROBE_PLACE * system.span
-    here, there = (
-        np.linalg.norm(system.response(x, _PROBES, 1.3), axis=1)
-        for x in (place, system.span - place)
-    )
-    return bool(np.allclose(here, there, rtol=1e-11, atol=0))
+def _is_symmetric(objective: Objective) -> bool:
+    model, problem = objective.model, objective.problem
+    nodes = model.nodes_within(_PROBE_PLACE * model.length, model.length)
+    place = _PROBE_PLACE * model.length if nodes is None else float(nodes[0])
+
+    def probe(p: float) -> np.ndarray:
+        if problem:
+            return problem.magnitude(p, 1.3 * model.impedance, _PROBES * model.rate)
+        at = [point(p / model.length)]
+        return objective.mounting.green(_PROBES, at, at)[0]
+
+    return bool(np.allclose(probe(place), probe(model.length - place), rtol=1e-11, atol=0))
 
 
-def _error(problem: Problem | None, criterion: str, best: Damper) -> float:
+def _error(problem: Problem | None, criterion: str, best: Trial) -> float:
     if problem is None:
         from wavedamp.modal.limits import ACCURACY
 
@@ -168,7 +189,7 @@ def _error(problem: Problem | None, criterion: str, best: Damper) -> float:
     return float(getattr(problem, criterion)(best.p, np.array([best.g]))[-1, 0])
 
 
-def _on_bound(best: Damper, p: Range, g: Range) -> tuple[str, ...]:
+def _on_bound(best: Trial, p: Range, g: Range) -> tuple[str, ...]:
     """The bounds that hold the answer back. A fixed value is not one."""
     return tuple(
         f"{name}_{end}"

@@ -13,15 +13,15 @@ from functools import cache, partial
 import numpy as np
 
 from wavedamp.checks import Floats
-from wavedamp.models.chain import Chain, Model
+from wavedamp.models.structure import Structure
 from wavedamp.optimisation.objective import ROUGH_RTOL, Objective
-from wavedamp.optimisation.viscosity import LEVEL, Damper, Range, best_at, valleys
+from wavedamp.optimisation.viscosity import LEVEL, Range, Trial, best_at, valleys
 
-Profile = Callable[[float], Damper]
+Profile = Callable[[float], Trial]
 
 # Even steps over the range, for the paper's damping; more for lighter, whose ridges are narrower.
 _STEPS = 200
-_MOST_STEPS = 600
+_FEWEST_STEPS, _MOST_STEPS = 40, 600
 # Over the whole string, the fractions up to this denominator are tried; in a part, as many.
 _DENOMINATOR = 20
 _LARGEST_DENOMINATOR = 200
@@ -40,19 +40,22 @@ _SNAP = 1e-5
 def positions(objective: Objective, bounds: Range) -> Floats:
     """The positions to try first; on a chain, its nodes."""
     model, (low, high) = objective.model, bounds
-    if isinstance(model, Chain):
-        return model.nodes_within(low, high)
+    if (nodes := model.nodes_within(low, high)) is not None:
+        return nodes
     if low == high:
         return np.array([low])
     length = model.length
     steps = min(_STEPS * max(model.delta, 1e-9) ** -0.2, _MOST_STEPS) if model.delta < 1 else _STEPS
-    even = np.linspace(low, high, 1 + round(steps))
     largest = min(round(_DENOMINATOR * math.sqrt(length / (high - low))), _LARGEST_DENOMINATOR)
+    if not (objective.problem and objective.mounting.has_closed_form):
+        # These rows cost more, so a part of the length gets no finer steps than the whole.
+        steps, largest = max(steps * (high - low) / length, _FEWEST_STEPS), _DENOMINATOR
+    even = np.linspace(low, high, 1 + round(steps))
     fractions = [
         length * m / n for n in range(2, largest + 1) for m in range(1, n) if math.gcd(m, n) == 1
     ]
     special = np.array([*fractions, *(length * _NEAR_END), *(length * (1 - _NEAR_END))])
-    knots = np.array(objective.knots)
+    knots = np.array([*objective.knots, *(fitted.p for fitted in model.dampers)])
     special = np.append(
         knots, special[np.all(np.abs(special[:, None] - knots) > _KINK * length / 2, axis=1)]
     )
@@ -62,18 +65,20 @@ def positions(objective: Objective, bounds: Range) -> Floats:
     return np.unique([*special, *even[gaps > (even[1] - even[0]) / 4]])
 
 
-def fraction(model: Model, p: float) -> str | None:
+def fraction(model: Structure, p: float) -> str | None:
     """p/ℓ, such as "1/3", if that is a simple fraction inside the string."""
     ratio = Fraction(p / model.length).limit_denominator(_LARGEST_DENOMINATOR)
     return str(ratio) if 0 < ratio < 1 and abs(ratio - p / model.length) < 1e-14 else None
 
 
-def survey(objective: Objective, p: Range, g: Range) -> list[Damper]:
+def survey(objective: Objective, p: Range, g: Range) -> list[Trial]:
     """Roughly the best damper at each of the positions to try."""
-    return [best_at(objective, float(x), g, exact=False) for x in positions(objective, p)]
+    places = positions(objective, p)
+    objective.mounting.check_stable(places)
+    return [best_at(objective, float(x), g, exact=False) for x in places]
 
 
-def best_dampers(objective: Objective, p: Range, g: Range, listed: int) -> list[Damper]:
+def best_dampers(objective: Objective, p: Range, g: Range, listed: int) -> list[Trial]:
     """The best local minima within the bounds, best first; none if the cost is never finite."""
     profile = partial(best_at, objective, bounds=g, exact=True)
     tried = survey(objective, p, g)
@@ -81,12 +86,12 @@ def best_dampers(objective: Objective, p: Range, g: Range, listed: int) -> list[
 
 
 def minima(
-    model: Model, tried: list[Damper], profile: Profile, *, smooth: bool, listed: int
-) -> list[Damper]:
+    model: Structure, tried: list[Trial], profile: Profile, *, smooth: bool, listed: int
+) -> list[Trial]:
     """The best local minima of the exact `profile`, best first, from the rough ones `tried`."""
     profile = cache(profile)
     places, values = [damper.p for damper in tried], np.array([damper.value for damper in tried])
-    found: dict[int, Damper] = {}
+    found: dict[int, Trial] = {}
     lowest = valleys(values)
     # Where the profile is level, the noise of the rough values makes valleys of its own.
     distinct = [i for i in lowest[1:] if _depth(values, i) > ROUGH_RTOL / 10 * abs(values[i])]
@@ -99,7 +104,7 @@ def minima(
                 profile(places[i + step]), profile(places[i])
             ):
                 i += step
-        if isinstance(model, Chain):
+        if model.waves.masses:
             found[i] = profile(places[i])
         elif i not in found:
             around = places[max(i - 1, 0) : i + 2]
@@ -114,11 +119,13 @@ def _depth(values: Floats, i: int) -> float:
     return float(min((way.max() for way in ways), default=math.inf) - values[i])
 
 
-def _is_lower(damper: Damper, other: Damper) -> bool:
+def _is_lower(damper: Trial, other: Trial) -> bool:
     return damper.value < other.value - LEVEL * abs(damper.value)
 
 
-def _refine(model: Model, profile: Profile, start: float, bracket: Range, smooth: bool) -> Damper:
+def _refine(
+    model: Structure, profile: Profile, start: float, bracket: Range, smooth: bool
+) -> Trial:
     from scipy.optimize import minimize_scalar
 
     length, (low, high) = model.length, bracket

@@ -1,45 +1,70 @@
 """`wavedamp.best_viscosity`: the best viscosity at each position, g*(p)."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
 from wavedamp.checks import axis
-from wavedamp.models.chain import Model
+from wavedamp.models.damper import Damper
 from wavedamp.models.labels import coordinates, provenance
+from wavedamp.models.signals import Forcing, Output
+from wavedamp.models.structure import Structure
 from wavedamp.models.units import axis_units, units
 from wavedamp.optimisation import floor as floors
 from wavedamp.optimisation.arguments import objective_for, viscosity_bounds
 from wavedamp.optimisation.objective import Objective
-from wavedamp.optimisation.viscosity import Damper, best_at
+from wavedamp.optimisation.viscosity import Trial, best_at
+from wavedamp.types import ForcingSpec, OutputSpec, Quantities
 
 
 def best_viscosity(
-    model: Model,
-    forcing: Any,
+    model: Structure,
+    forcing: ForcingSpec | Forcing | None,
     criterion: str,
-    p: Any,
-    g: Any = None,
+    p: Quantities,
+    g: Quantities | None = None,
     *,
-    output: Any = None,
+    output: OutputSpec | Output = None,
+    damper: Damper | None = None,
     modes: int | None = None,
     rtol: float | None = None,
 ) -> xr.Dataset:
-    """The best viscosity `g` and its `value` at each of the positions `p`.
+    """The best viscosity at each position.
 
-    The other arguments are those of `optimize`. Where H∞ is at its floor over a range of g, the
-    one with the least H2 is given. `g` is NaN where no viscosity is better than another: at an
-    end of the string, or where the norm is infinite.
+    Where H∞ is at its floor over a range of g, the one with the least H2 is given.
+
+    Args:
+        model: A `String`, a `Cable`, a `Chain` or any other `Structure`.
+        forcing: "uniform", "boundary", a mapping such as {"point": 3}, or a list of inputs.
+        criterion: "h2", "hinf" or "damping", as for `optimize`.
+        p: A sequence of positions.
+        g: The bounds (min, max); by default from 0 to ∞.
+        output: A mapping such as {"point": 7}; by default the mean displacement.
+        damper: What the damper has besides its dashpot.
+        modes: The number of modes, for "damping".
+        rtol: The relative tolerance of the norms.
+
+    Returns:
+        `g` and its `value` over p. `g` is NaN where no viscosity is better than another: at an end
+        of the string, or where the norm is infinite.
+
+    Raises:
+        ValueError: An argument is not valid; the message starts with its name.
+
+    Example:
+        >>> import wavedamp as wd
+        >>> wd.best_viscosity(wd.String(10, 0.08, 1), "uniform", "h2", p=[1, 4]).g.values.round(1)
+        array([ 8.4, 10.7])
     """
-    objective, problem = objective_for(model, forcing, criterion, output, modes, rtol)
+    objective = objective_for(model, forcing, criterion, output, modes, rtol, damper)
+    problem = objective.problem
     criterion = criterion.lower()
     places, bounds = axis(model.positions(p), "p"), viscosity_bounds(model, g)
+    objective.mounting.check_stable(places)
     floor = floors.static_response(problem) if problem and criterion == "hinf" else None
 
-    def best(place: float) -> Damper:
+    def best(place: float) -> Trial:
         found = best_at(objective, place, bounds, exact=True)
-        if place in (0, model.length):
+        if objective.mounting.varied(place) is None:
             return found._replace(g=np.nan)
         if problem and floor and floors.reaches(found.value, floor):
             allowed = floors.floor_range(objective, found, bounds, floor)
@@ -50,11 +75,11 @@ def best_viscosity(
     values, _, viscosities = np.array([best(float(place)) for place in places]).T
     if problem is None:
         values, described = -values, {"long_name": "least damping ratio", "units": "1"}
-        attributes = provenance(model)
+        attributes = provenance(model, damper=damper)
     else:
         unit = units(model, problem.forcing, problem.output)[criterion]
         described = {"long_name": f"least {criterion} norm", "units": unit}
-        attributes = provenance(model, problem.forcing, problem.output)
+        attributes = provenance(model, problem.forcing, problem.output, damper)
     labels = {"long_name": f"best viscosity by {criterion}", "units": axis_units(model)["g"]}
     return xr.Dataset(
         {"g": ("p", viscosities, labels), "value": ("p", values, described)},

@@ -1,20 +1,21 @@
 """How the chain's norms and optimum approach the string's as its intervals multiply."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from wavedamp.engine.limits import NORMS
+from wavedamp.checks import Floats
+from wavedamp.criteria import NORMS
 from wavedamp.engine.rows import Problem
-from wavedamp.models.chain import Chain
+from wavedamp.models.structure import Structure
 from wavedamp.optimisation.floor import least_hinf
 from wavedamp.optimisation.objective import Objective
 from wavedamp.optimisation.position import best_dampers
-from wavedamp.optimisation.viscosity import Damper, Range
+from wavedamp.optimisation.viscosity import Range, Trial
 
 # A chain's optimum is an artefact if the string is this much worse at the same damper.
 ARTEFACT = 0.1
@@ -22,45 +23,53 @@ ARTEFACT = 0.1
 _EXACT = 1e-11
 
 
-def chain_optima(problem: Problem, chain: Chain, p: Range, g: Range) -> dict[str, dict[str, Any]]:
+def chain_optima(
+    problem: Problem, chain: Structure, p: Range, g: Range
+) -> dict[str, dict[str, Any]]:
     """The chain's best damper by each norm, and what the string of `problem` makes of it.
 
     p, g and the values are None if the chain has no node within the bounds.
     """
-    if not chain.nodes_within(*p).size:
+    if not _nodes(chain, *p).size:
         nothing = dict.fromkeys(("p", "g", "value", "string_value")) | {"artefact": False}
         return dict.fromkeys(NORMS, nothing)
     discrete = replace(problem, model=chain)
     by_h2 = best_dampers(Objective.of_norm(discrete, "h2"), p, g, 1)
-    found = {"h2": by_h2[0], "hinf": least_hinf(discrete, p, g, 1, by_h2)[0]}
+    found = {"h2": by_h2[0], "hinf": least_hinf(discrete, p, g, 1, by_h2)[0][0]}
     return {
         norm: {"p": best.p, "g": best.g, "value": best.value} | verdict(problem, norm, best)
         for norm, best in found.items()
     }
 
 
-def verdict(problem: Problem, norm: str, promised: Damper) -> dict[str, Any]:
+def verdict(problem: Problem, norm: str, promised: Trial) -> dict[str, Any]:
     """The string's norm at a chain's damper, and whether the chain's promise is an artefact."""
     value = problem.value(norm, promised.p, promised.g)
     return {"string_value": value, "artefact": value > (1 + ARTEFACT) * promised.value}
 
 
 def convergence(
-    problem: Problem, intervals: Sequence[int], probe: tuple[float, float], p: Range, g: Range
+    problem: Problem,
+    intervals: Sequence[int],
+    probe: tuple[float, float],
+    p: Range,
+    g: Range,
+    known: Mapping[int, dict[str, dict[str, Any]]],
 ) -> dict[str, Any]:
     """For each chain: both norms at one damper, their errors and observed orders, and the optima.
 
     The damper is the inner node of the coarsest chain nearest to the `probe` (p, g). Chains that
-    lack that node use their nearest, and are compared with the string there.
+    lack that node use their nearest, and are compared with the string there. `known` has the
+    `chain_optima` that were found before, by the number of intervals.
     """
-    string = problem.model.string
+    string = problem.model.continuous
     place = _nearest_inner_node(string.discretize(intervals[0]), probe[0])
     rows: list[dict[str, Any]] = []
     for count in intervals:
         chain = string.discretize(count)
         discrete = replace(problem, model=chain)
         node = _nearest_inner_node(chain, place)
-        optima = chain_optima(problem, chain, p, g)
+        optima = known.get(count) or chain_optima(problem, chain, p, g)
         row: dict[str, Any] = {"intervals": count}
         for norm in NORMS:
             value, limit = (source.value(norm, node, probe[1]) for source in (discrete, problem))
@@ -78,6 +87,10 @@ def convergence(
     return {"p": place, "g": probe[1], "string": limits, "chains": rows}
 
 
-def _nearest_inner_node(chain: Chain, p: float) -> float:
-    inner = chain.nodes[1:-1]
+def _nodes(chain: Structure, low: float, high: float) -> Floats:
+    return np.asarray(chain.nodes_within(low, high))
+
+
+def _nearest_inner_node(chain: Structure, p: float) -> float:
+    inner = _nodes(chain, 0, chain.length)[1:-1]
     return float(inner[np.abs(inner - p).argmin()])

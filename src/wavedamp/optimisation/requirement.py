@@ -2,17 +2,18 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from wavedamp.checks import number
-from wavedamp.modal.limits import check_modes, check_string
+from wavedamp.checks import one
+from wavedamp.models.damper import Damper
 from wavedamp.models.quantities import damping_ratio
-from wavedamp.models.string import String
+from wavedamp.models.structure import Structure
+from wavedamp.optimisation.arguments import objective_for
 from wavedamp.optimisation.objective import Objective
 from wavedamp.optimisation.position import positions
 from wavedamp.optimisation.viscosity import Range, best_at, grid, range_below
+from wavedamp.types import Quantity
 
 _ANY = (0.0, math.inf)
 _RTOL = 1e-7
@@ -38,10 +39,32 @@ class Requirement:
     nearest_g: float | None
 
 
-def requirement(string: String, ratio: Any, p: Any, modes: int) -> Requirement:
-    """The dampers with which each of the lowest `modes` modes has the damping ratio `ratio`."""
-    objective = Objective.of_damping(check_string(string), check_modes(modes, "modes"))
-    level, place = -damping_ratio(ratio, "ratio"), number(string.positions(p).tolist(), "p")
+def requirement(
+    string: Structure, ratio: Quantity, p: Quantity, modes: int, *, damper: Damper | None = None
+) -> Requirement:
+    """The dampers with which each of the lowest modes has a required damping ratio.
+
+    Args:
+        string: A `String`, a `Cable`, a `Chain` or any other `Structure`.
+        ratio: The damping ratio, such as 0.005 or "0.5%".
+        p: The damper's position.
+        modes: The number of modes that must reach it.
+        damper: What the damper has besides its dashpot.
+
+    Returns:
+        The viscosities that meet it at `p`, and the nearest place to an anchorage where any does.
+
+    Raises:
+        ValueError: An argument is not valid; the message starts with its name.
+
+    Example:
+        >>> import wavedamp as wd
+        >>> cable = wd.Cable("220 m", "7115 kN", "85 kg/m", "0.1%")
+        >>> round(wd.requirement(cable, "1%", p="5%", modes=5).nearest_p, 2)
+        5.42
+    """
+    objective = objective_for(string, None, "damping", None, modes, None, damper)
+    level, place = -damping_ratio(ratio, "ratio"), one(string.positions(p), "p")
     best, g_range = best_at(objective, place, _ANY, exact=True), None
     if best.value <= level:
         trials = grid(objective, place, _ANY)
@@ -54,9 +77,11 @@ def _nearest(objective: Objective, level: float) -> tuple[float | None, float | 
         return 0.0, 0.0
     failing = 0.0
     for place in positions(objective, (0.0, objective.model.length / 2))[1:]:
+        if not objective.mounting.is_stable(place):
+            break
         meeting = best_at(objective, float(place), _ANY, exact=True)
         if meeting.value <= level:
-            while meeting.p - failing > _RTOL * meeting.p:
+            while meeting.p - failing > _RTOL * meeting.p and not objective.is_lumped:
                 middle = best_at(objective, (failing + meeting.p) / 2, _ANY, exact=True)
                 failing, meeting = (
                     (failing, middle) if middle.value <= level else (middle.p, meeting)

@@ -5,33 +5,32 @@ import math
 import numpy as np
 
 from wavedamp.checks import Floats
-from wavedamp.models.chain import Chain
 from wavedamp.optimisation.objective import Objective
 from wavedamp.optimisation.position import positions
-from wavedamp.optimisation.viscosity import Damper, Range, grid, range_below
+from wavedamp.optimisation.viscosity import Range, Trial, grid, range_below
 
 _HALVINGS = 16
 _RTOL = 1e-5
 
 
-def viscosity_range(objective: Objective, best: Damper, level: float) -> Range:
+def viscosity_range(objective: Objective, best: Trial, level: float) -> Range:
     """The viscosities that keep to `level` at the best position, whatever the search's bounds."""
     g = grid(objective, best.p, (0.0, math.inf))
     return range_below(objective.rough, best.p, g, best.g, level, _RTOL)
 
 
-def position_range(objective: Objective, best: Damper, level: float) -> Range:
+def position_range(objective: Objective, best: Trial, level: float) -> Range:
     """The positions that keep to `level` with the best viscosity, whatever the search's bounds."""
     model, g = objective.model, np.array([best.g])
 
     def good(p: float) -> bool:
-        return bool(objective.rough(p, g)[0] <= level)
+        return objective.mounting.is_stable(p) and bool(objective.rough(p, g)[0] <= level)
 
     def edge(outwards: Floats) -> float:
         here = best.p
         for there in map(float, outwards):
             if not good(there):
-                for _ in range(0 if isinstance(model, Chain) else _HALVINGS):
+                for _ in range(0 if objective.is_lumped else _HALVINGS):
                     middle = (here + there) / 2
                     here, there = (middle, there) if good(middle) else (here, middle)
                 break

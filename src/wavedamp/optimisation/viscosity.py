@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from wavedamp.checks import Floats
-from wavedamp.models.chain import Chain
 from wavedamp.optimisation.objective import Objective, Row
 
 Range = tuple[float, float]
@@ -26,7 +25,9 @@ _MOST_VALLEYS = 3
 LEVEL = 1e-12
 
 
-class Damper(NamedTuple):
+class Trial(NamedTuple):
+    """A damper that was tried, and its cost."""
+
     value: float
     p: float
     g: float
@@ -34,13 +35,16 @@ class Damper(NamedTuple):
 
 def grid(objective: Objective, p: float, bounds: Range) -> Floats:
     """Viscosities that are evenly spaced in log g, and both bounds."""
-    string = objective.model.string
+    model = objective.model
     # Near an end a damper must be stiffer to matter, by the ratio of the lengths.
-    nearness = string.short_side(p) or 1.0
-    low = bounds[0] or _WEAKEST * min(string.impedance, bounds[1])
+    nearness = model.short_side(p) or 1.0
+    if model.waves.bending:
+        # Within the bending layer at a clamped end, the compliance falls with the cube.
+        nearness *= min(nearness**2 / model.waves.bending, 1.0)
+    low = bounds[0] or _WEAKEST * min(model.impedance, bounds[1])
     high = bounds[1]
     if math.isinf(high):
-        high = _STIFFEST * max(string.impedance / nearness, low)
+        high = _STIFFEST * max(model.impedance / nearness, low)
     if not 0 < low < high:
         return np.unique(bounds)
     points = 3 + math.ceil(_PER_DECADE * (math.log10(high) - math.log10(low)))
@@ -55,11 +59,11 @@ def valleys(values: Floats) -> list[int]:
     return [int(i) for i in found[np.argsort(values[found], kind="stable")]]
 
 
-def best_at(objective: Objective, p: float, bounds: Range, *, exact: bool) -> Damper:
+def best_at(objective: Objective, p: float, bounds: Range, *, exact: bool) -> Trial:
     """The best viscosity within the bounds. Its value is inf if none has a finite one."""
     g = grid(objective, p, bounds)
     values = objective.rough(p, g)
-    best = Damper(math.inf, p, math.nan)
+    best = Trial(math.inf, p, math.nan)
     for i in valleys(values)[:_MOST_VALLEYS]:
         if values[i] - values.min() <= _RIVAL * abs(values.min()):
             best = min(best, _descend(objective, p, g, values, i, exact))
@@ -68,13 +72,13 @@ def best_at(objective: Objective, p: float, bounds: Range, *, exact: bool) -> Da
 
 def _descend(
     objective: Objective, p: float, g: Floats, values: Floats, i: int, exact: bool
-) -> Damper:
+) -> Trial:
     if exact:
         enough = _SMOOTH if objective.smooth else _SHARP
     else:
         enough = _ROUGH if objective.smooth else _ROUGH / 8
         # Along a chain, the walk to the exact minimum is short, and the first row will do.
-        enough *= 20 if objective.smooth and isinstance(objective.model, Chain) else 1
+        enough *= 20 if objective.smooth and objective.is_lumped else 1
     row = objective.rough
     while 0 < g[i] < math.inf:
         low, high = (
@@ -98,10 +102,10 @@ def _descend(
         before, here, after = values[i - 1 : i + 2]
         shift = (before - after) / (2 * (before - 2 * here + after))
         lowest = here - shift * (before - after) / 4
-        return Damper(float(lowest), p, float(g[i] * (g[i + 1] / g[i]) ** shift))
+        return Trial(float(lowest), p, float(g[i] * (g[i + 1] / g[i]) ** shift))
     if exact and row is not objective.exact:
-        return Damper(float(objective.exact(p, g[i : i + 1])[0]), p, float(g[i]))
-    return Damper(float(values[i]), p, float(g[i]))
+        return Trial(float(objective.exact(p, g[i : i + 1])[0]), p, float(g[i]))
+    return Trial(float(values[i]), p, float(g[i]))
 
 
 def _is_level(values: Floats, i: int) -> bool:

@@ -1,0 +1,1 @@
+"""The norms of any structure with any dampers, from its Green's function and its modes."""

@@ -1,0 +1,240 @@
+"""The poles of a model with its dampers, at one position for a row of viscosities."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from wavedamp.checks import Complexes, Floats
+from wavedamp.modal import taut
+from wavedamp.modal.expansion import expand
+from wavedamp.modal.hunting import lowest_poles
+from wavedamp.modal.limits import check_damping
+from wavedamp.modal.winding import Case, Region, on_axis, real_crossings
+from wavedamp.models.damper import Damper
+from wavedamp.models.mounting import Mount, Mounting
+from wavedamp.models.structure import Structure
+
+# The search for pairs reaches this many times farther to the left than up. A pair beyond that has
+# a damping ratio above 0.998, and counts as two real poles.
+_LEFT = 20
+# Real poles are sought this far, in units of c/ℓ.
+_FARTHEST = 1e20
+# The search ends this share of the way from one natural frequency to the next.
+_BETWEEN = 0.37
+# It is repeated with twice as many modes at most so often.
+_ATTEMPTS = 4
+# No damper has a frequency this many times above the highest of a chain.
+_ABOVE_ALL = 1e4
+_ROUNDING = 2e-15
+# A pole that is damped so many times more than the least damped mode, and at least this much, may
+# be one that a damper has added.
+_HEAVIER, _HEAVY = 5, 0.1
+
+
+def damping_ratios(s: Complexes) -> Floats:
+    """−Re s/|s|, and 0 for an undamped mode that rounding has moved off the axis."""
+    ratios = -s.real / np.abs(s)
+    return np.where(ratios <= _ROUNDING, 0.0, ratios)
+
+
+@dataclass(frozen=True)
+class PoleSolver:
+    """Positions and viscosities are in the model's own units, and so are the poles."""
+
+    mounting: Mounting
+
+    @classmethod
+    def of(cls, model: Structure, damper: Damper | None = None) -> PoleSolver:
+        """Check the arguments as users give them."""
+        mounting = Mounting.of(model, damper)
+        check_damping(model)
+        return cls(mounting)
+
+    def poles(self, p: float, g: Floats, count: int) -> Complexes:
+        """The lowest poles, with a row for each viscosity; NaN where a chain has fewer."""
+        model, gamma = self.mounting.model, self.mounting.scaled(g)
+        self.mounting.check(p, gamma)
+        search = self._taut if self._is_taut else self._general
+        found = search(p, gamma, count)
+        for failed in g[found[:, 0] == 0]:
+            raise ValueError(
+                f"g: the number of poles could not be verified at p = {p:.15g}, g = {failed:.15g}"
+            )
+        # Rounding must not make a mode less damped than it can be.
+        massless = self.mounting.damper.is_dashpot and all(
+            m.is_dashpot for m in self.mounting.fitted
+        )
+        found.real = np.minimum(found.real, -0.5 * model.delta * massless)
+        return np.where(found.imag > 0, found * model.rate, complex(np.nan, np.nan))
+
+    def modes(self, p: float, g: Floats, count: int) -> Complexes:
+        """The poles of the lowest `count` modes, on which a design is judged.
+
+        A spring, a mass or a second dashpot can add a pole among them, which must not push out a
+        mode. So as many more poles count as lie within the frequencies of the bare structure's
+        modes, or as heavily damped ones have come in; then the most damped are left out.
+        """
+        spare = self._spare(p, g)
+        if not spare.any():
+            return self.poles(p, g, count)
+        model, most = self.mounting.model, int(spare.max())
+        s = self.poles(p, g, count + most)
+        ratios, holds = damping_ratios(s), len(self.mounting.fitted) + 1
+        natural = np.append(model.scaled_frequencies(count + holds) * model.rate, [np.inf] * holds)
+        low = np.nan_to_num(ratios[:, :count], nan=1.0)
+        heavy = (low > np.maximum(_HEAVIER * low.min(axis=1, keepdims=True), _HEAVY)).sum(axis=1)
+        # Holding n points raises a mode at most to the one that is n higher.
+        within, possible = (
+            (s[:, count:].imag < (1 - 1e-9) * limit).sum(axis=1)
+            for limit in (natural[count - 1 : count + 1].mean(), natural[count + holds - 1])
+        )
+        taken = count + np.minimum(spare, np.maximum(within, np.minimum(heavy, possible)))
+        ratios[np.arange(count + most) >= taken[:, None]] = np.nan
+        kept = np.sort(np.argsort(ratios, axis=1, kind="stable")[:, :count], axis=1)
+        return np.take_along_axis(s, kept, axis=1)
+
+    def real_poles(self, p: float, g: float) -> Floats:
+        """All the poles that do not oscillate, slowest first."""
+        model, gamma = self.mounting.model, float(self.mounting.scaled(np.array(g)))
+        self.mounting.check(p, np.array(gamma))
+        delta, r = model.delta, model.short_side(p)
+        if not self._is_taut:
+            case, region, _, _ = self._expanded(p, 1, 1, far=_FARTHEST)
+            found = _along_the_axis(case, self._last_gamma(p, np.array([gamma]))[0], region)
+        elif not (r and gamma):
+            found = taut.overdamped(delta, 1.0)
+        elif gamma * r >= taut.RIGID:
+            relaxation = [] if math.isinf(g) else [-model.impedance / (g * r * (1 - r))]
+            found = [*relaxation, *taut.overdamped(delta, r), *taut.overdamped(delta, 1 - r)]
+        else:
+            string = taut.Taut(delta, r)
+            # Here the damper's force matches the waves' impedance, however far out that is.
+            matched = 8 * delta / ((2 - gamma) * (2 + gamma)) if gamma < 2 else 0
+            found = _along_the_axis(string, gamma, self._region(string.leftmost() - matched))
+        return np.asarray(np.sort(found)[::-1] * model.rate)
+
+    @cached_property
+    def _is_taut(self) -> bool:
+        return self.mounting.has_closed_form and self.mounting.model.waves.masses is None
+
+    @cached_property
+    def _last(self) -> dict[tuple[float, int, int], tuple[Case, Region, Floats, Complexes]]:
+        """The last expansion, since a search asks for many rows at one position."""
+        return {}
+
+    def _region(self, left: float, right: float = 0.0, spacing: float = 1.0) -> Region:
+        delta = self.mounting.model.delta
+        return Region(left, right or 0.5 - delta / 2, 1e-7 * (1 + delta), -delta / 2, spacing)
+
+    def _spare(self, p: float, g: Floats) -> np.ndarray:
+        """How many pairs of poles the dampers can add, for each viscosity."""
+        fitted, varied = self.mounting.fitted, self.mounting.varied(p)
+        places = {mount.x for mount in fitted if 0 < mount.gamma < math.inf}
+        dashpots = len(places) + ((g > 0) & (g < math.inf)) * bool(
+            varied and varied.x not in places
+        )
+        others = sum(not mount.is_dashpot for mount in (*fitted, varied) if mount)
+        return np.asarray(np.maximum(dashpots - 1, 0) + others)
+
+    def _taut(self, p: float, gamma: Floats, count: int) -> Complexes:
+        delta, r = self.mounting.model.delta, self.mounting.model.short_side(p)
+        grip = gamma * r if r else np.zeros(gamma.size)
+        found = np.empty((gamma.size, count), complex)
+        found[:] = taut.oscillating(delta, [1.0], count)
+        if (grip >= taut.RIGID).any():
+            found[grip >= taut.RIGID] = taut.oscillating(delta, [r, 1 - r], count)
+        if (between := (grip > 1 / taut.RIGID) & (grip < taut.RIGID)).any():
+            case, poles = taut.Taut(delta, r), np.zeros((between.sum(), count), complex)
+            free = taut.oscillating(delta, [1.0], 3 * count + 10).imag.astype(float)
+            tops, guesses = _ladder(free, count, -delta / 2, 1.0)
+            lowest_poles(case, self._region(case.leftmost()), gamma[between], tops, guesses, poles)
+            found[between] = poles
+        return found
+
+    def _general(self, p: float, gamma: Floats, count: int) -> Complexes:
+        found, gamma = np.zeros((gamma.size, count), complex), self._last_gamma(p, gamma)
+        for attempt in range(_ATTEMPTS):
+            key, todo = (p, count, attempt), found[:, 0] == 0
+            if not todo.any():
+                break
+            if (known := self._last.get(key)) is None:
+                self._last.clear()
+                known = self._last[key] = self._expanded(p, count, 2**attempt)
+            case, region, tops, guesses = known
+            poles = found[todo]
+            # Each thread needs a work array of its own.
+            case = case._replace(work=case.work.copy())  # type: ignore[call-arg,union-attr]
+            lowest_poles(case, region, gamma[todo], tops, guesses, poles)
+            found[todo] = poles
+        return found
+
+    def _last_gamma(self, p: float, gamma: Floats) -> Floats:
+        """The viscosity of the last mount, which stands in for an idle damper with none."""
+        return gamma if self.mounting.varied(p) else np.zeros(gamma.size)
+
+    def _expanded(
+        self, p: float, count: int, factor: int, far: float = 0.0
+    ) -> tuple[Case, Region, Floats, Complexes]:
+        """The characteristic function, where to search it, and from where to start."""
+        model, epsilon = self.mounting.model, self.mounting.model.delta / 2
+        idle = Mount(0.5, 0.0, Damper().polynomials(), True)
+        mounts = [*self.mounting.fitted, self.mounting.varied(p) or idle]
+        if self.mounting.varied(p) is None and model.waves.masses:
+            mounts[-1] = replace(idle, x=1 / (model.waves.masses + 1))
+        # Each damper can take a pair out of the low frequencies, and turn another real.
+        wanted, asked = factor * (count + 2 * len(mounts) + 1), 2 * count + 16
+        while True:
+            omega = model.scaled_frequencies(asked)
+            free = np.sqrt(omega[omega > epsilon] ** 2 - epsilon**2)
+            if omega.size < asked or (free.size > wanted and free[-1] > 2 * free[wanted]):
+                break
+            asked *= 2
+        spacing = max(float(np.diff(free[: wanted + 1], prepend=0).max(initial=0)) / math.pi, 1.0)
+        tops, guesses = _ladder(free[: wanted + 1], count, -epsilon, spacing)
+        if free.size > wanted and free[-1] > 2 * free[wanted]:
+            above = float(free[free > 2 * free[wanted]][0])
+            modes = int(np.searchsorted(omega, math.hypot(above, epsilon) * (1 - 1e-12)))
+        else:
+            # All the modes of a chain are in the sum, so there is no remainder to keep away from.
+            modes, highest = omega.size, float(omega[-1]) + epsilon
+            tops = np.append(tops, [1.3 * highest, -_ABOVE_ALL * highest])
+            above, spacing = 2 * _ABOVE_ALL * highest, max(spacing, highest / 4)
+        left = far or model.delta + _LEFT * above / 2
+        case = expand(model, mounts, modes, above, left, 3 * spacing + model.delta)
+        return case, self._region(-left, spacing, spacing), tops, guesses
+
+
+def _ladder(free: Floats, count: int, line: float, spacing: float) -> tuple[Floats, Complexes]:
+    """The rising frequencies at which a search may end, and the points from which it may start."""
+    gaps = np.diff(free)
+    tops = (free[:-1] + _BETWEEN * gaps)[count - 1 :][
+        gaps[count - 1 :] > 1e-3 * gaps.max(initial=0)
+    ]
+    halves = free - 0.5 * np.diff(free, prepend=0)
+    return tops, np.concatenate([free, halves]) * 1j + complex(line - 0.2, 0.01)
+
+
+def _along_the_axis(case: Case, gamma: float, region: Region) -> list[float]:
+    """The phase counts the real poles, and changes of sign give their digits."""
+    from scipy.optimize import brentq
+
+    crossings = np.array(real_crossings(case, gamma, region))
+    if (crossings > 0).any():
+        raise ValueError("g: the number of real poles could not be verified")
+    # The walk does not tell apart the slow poles of stiff dampers, which lie within its margin.
+    slow = -np.geomspace(1e-60, 1e3 * region.margin, 2000)
+    fences = np.unique([*slow, *(0.5 * (crossings[1:] + crossings[:-1])), region.left])
+    signs = np.sign([on_axis(case, x, gamma) for x in fences])
+    found = [
+        brentq(lambda x: on_axis(case, x, gamma), *fences[k : k + 2], xtol=1e-300, maxiter=2000)
+        for k in np.flatnonzero(signs[1:] * signs[:-1] < 0)
+    ]
+    # What is left are double poles, at which the sign stays.
+    rest = list(crossings)
+    for x in found[: len(rest)]:
+        rest.remove(min(rest, key=lambda y: abs(y - x)))
+    return found + rest

@@ -1,0 +1,203 @@
+"""Dampers on a structure: a change of low rank to its Green's function.
+
+A damper at p with Z = N/D takes G(x, y) to G(x, y) − G(x, p) G(p, y) N/(D + N G(p, p)). All here
+is scaled, with positions from 0 to 1.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from wavedamp.checks import Complexes, Floats
+from wavedamp.models.damper import DASHPOT, Damper, check_damper
+from wavedamp.models.shapes import Shape
+from wavedamp.models.structure import Structure, check_model
+
+# Places that are closer than this are the same but for rounding.
+_SAME = 1e-13
+# A larger viscosity counts as this, which keeps squares within the range of a float.
+STIFFEST = 1e50
+# So near to an end, in thicknesses of the bending layer, G(p, p) is lost in rounding. A nearer
+# damper is taken to be there; without bending, at the second distance.
+_NEAREST_IN_LAYER = 3e-7
+_NEAREST = 1e-30
+# Two dampers stiffer than this, and closer than this in the same unit, are a clamp whose stiffness
+# has fewer than nine digits.
+_NEARLY_RIGID = 1e7
+_CLOSEST_IN_LAYER = 3e-4
+
+
+@dataclass(frozen=True)
+class Mount:
+    """A damper in scaled units. `polynomials` are those of `Damper.polynomials`."""
+
+    x: float
+    gamma: float
+    polynomials: Floats
+    is_dashpot: bool
+
+    def parts(self, s: Complexes) -> Complexes:
+        """[[N₀, D₀], [N₁, D₁]] at each s."""
+        powers = self.polynomials[..., None]
+        return np.asarray(powers[:, :, 0] + s * s * (powers[:, :, 1] + s * s * powers[:, :, 2]))
+
+    def fraction(self, s: Complexes) -> Complexes:
+        """N and D at each s."""
+        (free, held), (weight, drag) = self.parts(s), weights(s, self.gamma)
+        return np.asarray(weight * free + drag * held)
+
+    @property
+    def is_rigid(self) -> bool:
+        return math.isinf(self.gamma) and not self.polynomials[1, 1, 0]
+
+    @property
+    def inertia(self) -> float:
+        """The mass that it adds at high frequencies; inf if it is rigid."""
+        top, bottom = self.polynomials[int(math.isinf(self.gamma))]
+        if self.polynomials[1, 1, 0]:
+            return float(self.polynomials[1, 0, 1] / self.polynomials[1, 1, 0])
+        return float(top[1] / bottom[0]) if bottom[0] else math.inf
+
+
+def weights(s: Complexes, gamma: Floats | float) -> tuple[Floats, Complexes]:
+    """1 and γs, divided by 1 + γ so that no viscosity overflows. For γ = ∞ they are 0 and 1."""
+    held = np.isinf(gamma)
+    stiff = np.where(held, 0.0, gamma)
+    return np.where(held, 0.0, 1 / (1 + stiff)), np.where(held, 1, stiff / (1 + stiff) * s)
+
+
+def eliminate(green: Complexes, top: Complexes | float, pivot: Complexes) -> Complexes:
+    """The Green's function with a damper N/D on its first row and column, which it then lacks.
+
+    `top` is N, and `pivot` is D + N G(p, p).
+    """
+    return np.asarray(green[1:, 1:] - green[1:, :1] * (top / pivot) * green[:1, 1:])
+
+
+def point(x: float) -> Shape:
+    return Shape(points=((x, 1.0),))
+
+
+@dataclass(frozen=True)
+class Mounting:
+    """A model with its fitted dampers, and the kind of damper whose p and g are varied."""
+
+    model: Structure
+    damper: Damper
+
+    @classmethod
+    def of(cls, model: Structure, damper: Damper | None) -> Mounting:
+        """Check the arguments as users give them."""
+        mounting = cls(check_model(model), check_damper(damper))
+        if any(fitted.damper.stiffness < 0 for fitted in model.dampers):
+            mounting.check_fitted()
+        return mounting
+
+    @property
+    def has_closed_form(self) -> bool:
+        """Whether this is the paper's problem: one dashpot on a taut string or its chain."""
+        idle = not self.model.dampers or not self.fitted
+        return self.model.bare.has_closed_form and idle and self.damper.is_dashpot
+
+    @cached_property
+    def fitted(self) -> tuple[Mount, ...]:
+        """The fitted dampers that do anything: the rigid first, and negative springs last."""
+        mounts = [self._mount(d.p, d.g, d.damper) for d in self.model.dampers]
+        acting: list[Mount] = []
+        for mount in sorted(mounts, key=lambda m: (not m.is_rigid, -m.polynomials[0, 0, 0], m.x)):
+            if self._acts(mount.x, acting) and (mount.gamma or not mount.is_dashpot):
+                acting.append(mount)
+        self._check_apart(acting)
+        return tuple(acting)
+
+    def varied(self, p: float, gamma: float = 0.0) -> Mount | None:
+        """The damper at `p`; None if it does nothing there, at an end or on a rigid damper."""
+        mount = self._mount(p, gamma * self.model.impedance, self.damper)
+        return mount if self._acts(mount.x, self.fitted) else None
+
+    def scaled(self, g: Floats) -> Floats:
+        impedance = self.model.impedance
+        return np.asarray(np.where(np.isinf(g), g, np.minimum(g, STIFFEST * impedance)) / impedance)
+
+    def green(
+        self, s: Complexes, outputs: Sequence[Shape], loads: Sequence[Shape]
+    ) -> tuple[Complexes, list[Complexes]]:
+        """The Green's function with the fitted dampers, and the pivot of each."""
+        points = [point(mount.x) for mount in self.fitted]
+        z2 = s * (s + self.model.delta)
+        green, pivots = self.model.scaled_green(z2, [*points, *outputs], [*points, *loads]), []
+        for mount in self.fitted:
+            top, bottom = mount.fraction(s)
+            pivots.append(bottom + top * green[0, 0])
+            green = eliminate(green, top, pivots[-1])
+        return green, pivots
+
+    def least_stiffness(self, p: float) -> float:
+        """The `Damper.stiffness` at `p` below which the structure buckles."""
+        mount, model = self.varied(p), self.model
+        if mount is None:
+            return -math.inf
+        at = [point(mount.x)]
+        compliance = float(self.green(np.zeros(1, complex), at, at)[0].real.item())
+        compliance *= model.length / (model.mass * model.stiffness)
+        return -1 / max(compliance + 1 / self.damper.support_stiffness, 1e-300)
+
+    def is_stable(self, p: float) -> bool:
+        return self.damper.stiffness >= 0 or self.damper.stiffness > self.least_stiffness(p)
+
+    def check_stable(self, positions: Floats) -> None:
+        """Refuse a negative spring with the strictest limit among the positions."""
+        if self.damper.stiffness < 0:
+            self.check(max(map(float, positions), key=self.least_stiffness), np.zeros(1))
+
+    def check(self, p: float, gamma: Floats, name: str = "damper") -> None:
+        """Refuse a damper that makes the structure unstable, or that rounding would spoil."""
+        if not self.is_stable(p):
+            force, length = (" N/m", " m") if self.model.physical else ("", "")
+            raise ValueError(
+                f"{name}.stiffness: {self.damper.stiffness:.6g}{force} makes the structure "
+                f"unstable at p = {p:.6g}{length}; there it must be above "
+                f"{self.least_stiffness(p):.6g}{force}"
+            )
+        if self.fitted and (mount := self.varied(p, float(gamma.max()))):
+            self._check_apart([*self.fitted, mount])
+
+    def check_fitted(self) -> None:
+        """Refuse fitted springs that make the structure unstable, with all the others in place."""
+        model = self.model.bare
+        for fitted in sorted(
+            self.model.dampers, key=lambda d: (d.g < math.inf, -d.damper.stiffness)
+        ):
+            if fitted.g < math.inf:
+                Mounting(model, fitted.damper).check(fitted.p, np.zeros(1), "fitted")
+            model = model.with_damper(fitted.p, fitted.g, damper=fitted.damper)
+
+    def _mount(self, p: float, g: float, damper: Damper) -> Mount:
+        model, waves = self.model, self.model.waves
+        x, mass = float(p / model.length), model.mass * model.length
+        if waves.masses:
+            x = round(x * (waves.masses + 1)) / (waves.masses + 1)
+        elif 0 < x < 1:
+            nearest = max(_NEAREST_IN_LAYER * math.sqrt(waves.bending), _NEAREST)
+            x = min(max(x, nearest), 1 - nearest)
+        gamma = g if math.isinf(g) else min(g / model.impedance, STIFFEST)
+        return Mount(x, gamma, damper.polynomials(mass * model.rate**2, mass), damper == DASHPOT)
+
+    @staticmethod
+    def _acts(x: float, others: Sequence[Mount]) -> bool:
+        return 0 < x < 1 and not any(m.is_rigid and abs(m.x - x) < _SAME for m in others)
+
+    def _check_apart(self, mounts: Sequence[Mount]) -> None:
+        closest = _CLOSEST_IN_LAYER * math.sqrt(self.model.waves.bending)
+        stiff = [m.x for m in mounts if m.gamma > _NEARLY_RIGID and not m.polynomials[1, 1, 0]]
+        if any(_SAME <= abs(a - b) < closest for a, b in combinations(stiff, 2)):
+            raise ValueError(
+                "p: with bending stiffness, two nearly rigid dampers must share a position or be "
+                f"at least {closest * self.model.length:.2g} apart"
+            )

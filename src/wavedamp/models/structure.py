@@ -1,0 +1,295 @@
+"""The interface between a structure and the solvers, which use nothing else of it."""
+
+from __future__ import annotations
+
+import json
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wavedamp.checks import Complexes, Floats, one, reals
+from wavedamp.models.damper import Damper, FittedDamper, check_damper
+from wavedamp.models.quantities import in_si
+from wavedamp.models.shapes import Shape
+from wavedamp.types import Quantities, Quantity
+
+# A position computed as a multiple of a step can pass the end by this share of the length.
+ROUNDING = 4e-16
+# The cost of a frequency grows with the cube of the number of dampers.
+MAX_FITTED = 16
+
+
+@dataclass(frozen=True)
+class Waves:
+    """What a structure's high modes are, which decides how fast H falls and which norms exist.
+
+    In scaled units, they are waves of wave number κ with ω² ≈ κ² + `bending` κ⁴.
+
+    Attributes:
+        bending: EI/(Tℓ²); 0 for a string.
+        masses: For a structure that is lumped into equal masses, their number; else None.
+    """
+
+    bending: float = 0.0
+    masses: int | None = None
+
+    def frequency(self, wave_number: Floats) -> Floats:
+        return np.asarray(wave_number * np.sqrt(1 + self.bending * wave_number**2))
+
+
+class Structure(ABC):
+    """q_tt + d q_t + L q = load on [0, ℓ], with held ends and a symmetric, positive operator L.
+
+    A new structure is a subclass with the attributes `length`, `damping` and `stiffness`, which
+    declares its `waves` and gives the three methods whose names start with `scaled`. Those know of
+    no damper, and work in units in which ℓ, the wave speed c and the mass per length are 1. It then
+    works in every function. The solvers refuse one whose modes and Green's function disagree.
+
+    Attributes:
+        length: ℓ.
+        damping: d, the internal damping; 0 or more.
+        stiffness: k = c², the square of the speed of long waves.
+    """
+
+    if TYPE_CHECKING:
+
+        @property
+        def length(self) -> float: ...
+
+        @property
+        def damping(self) -> float: ...
+
+        @property
+        def stiffness(self) -> float: ...
+
+    def __init_subclass__(cls) -> None:
+        # A subclass that changes the physics must not inherit its parent's claim to a closed form.
+        changed = any(name.startswith("scaled_") or name == "waves" for name in vars(cls))
+        if changed and "has_closed_form" not in vars(cls):
+            cls.has_closed_form = Structure.has_closed_form  # type: ignore[method-assign]
+
+    @property
+    @abstractmethod
+    def waves(self) -> Waves:
+        """What the high modes are."""
+
+    @abstractmethod
+    def scaled_green(
+        self, z2: Complexes, outputs: Sequence[Shape], loads: Sequence[Shape]
+    ) -> Complexes:
+        """Each output of the q with z²q + Lq = load, over (output, load, z²); z² is s² + δs."""
+
+    @abstractmethod
+    def scaled_frequencies(self, count: int) -> Floats:
+        """The lowest undamped natural frequencies, rising; a double one stands twice."""
+
+    @abstractmethod
+    def scaled_shapes(self, count: int, x: Floats) -> Floats:
+        """The shapes of those modes over (mode, x), each with a mean square of 1."""
+
+    @property
+    def has_closed_form(self) -> bool:
+        """Whether this is the paper's string, or its chain, for which there are faster solvers.
+
+        Those assume that complex poles keep d/2 from the axis, and come that close only at the
+        natural frequencies of a taut string and of its two sides.
+        """
+        return False
+
+    @property
+    def mass(self) -> float:
+        """The mass per length, by which the paper has divided its equation."""
+        return 1.0
+
+    @property
+    def physical(self) -> bool:
+        """Whether the numbers are in SI units."""
+        return False
+
+    @property
+    def dampers(self) -> tuple[FittedDamper, ...]:
+        """The dampers that are already fitted."""
+        return ()
+
+    @property
+    def bare(self) -> Structure:
+        """The structure without them."""
+        return self
+
+    @property
+    def continuous(self) -> Structure:
+        """The continuous model that a lumped one stands for; otherwise this one."""
+        return self
+
+    @property
+    def speed(self) -> float:
+        """The wave speed c = √k."""
+        return math.sqrt(self.stiffness)
+
+    @property
+    def rate(self) -> float:
+        """c/ℓ, the natural unit of frequency."""
+        return self.speed / self.length
+
+    @property
+    def delta(self) -> float:
+        """δ = dℓ/c, the damping in scaled units."""
+        return self.damping / self.rate
+
+    @property
+    def impedance(self) -> float:
+        """The natural unit of viscosity: γ = g / impedance."""
+        return self.mass * self.speed
+
+    def with_damper(self, p: Quantity, g: Quantity, *, damper: Damper | None = None) -> Fitted:
+        """This model with a damper fitted. In every function, p and g then mean the next one."""
+        place, viscosity = one(self.positions(p), "p"), one(self.viscosities(g), "g")
+        return Fitted(
+            self.bare, (*self.dampers, FittedDamper(place, viscosity, check_damper(damper)))
+        )
+
+    def discretize(self, intervals: int) -> Structure:
+        """The finite-difference model with this many equal intervals, if there is one."""
+        raise ValueError("intervals: only a taut string has a finite-difference model")
+
+    def short_side(self, p: float) -> float:
+        """The distance from `p` to the nearer end, as a share of the length."""
+        return float(min(p, self.length - p) / self.length)
+
+    def places(self, x: Quantities, name: str) -> Floats:
+        """`x` as an array of places from 0 to ℓ."""
+        values = in_si(x, name, "m", self.length) if self.physical else reals(x, name)
+        slack = ROUNDING * self.length
+        for value in values[(values < -slack) | (values > self.length + slack)]:
+            raise ValueError(f"{name}: {value:.15g} is outside the string, 0 to {self.length:.15g}")
+        return np.asarray(np.clip(values, 0.0, self.length))
+
+    def positions(self, p: Quantities, name: str = "p") -> Floats:
+        """`p` as an array of places that can take a damper."""
+        return self.places(p, name)
+
+    def nodes_within(self, low: float, high: float) -> Floats | None:
+        """The places from `low` to `high` that can take a damper; None if every place can."""
+        return None
+
+    def viscosities(self, g: Quantities, name: str = "g") -> Floats:
+        """`g` as an array of viscosities from 0 to ∞."""
+        values = in_si(g, name, "N*s/m") if self.physical else reals(g, name)
+        for value in values[values < 0]:
+            raise ValueError(f"{name}: must be at least 0, not {value:g}")
+        return values
+
+    def parameters(self) -> dict[str, float | str]:
+        """What a stored result records of the model."""
+        numbers = {name: getattr(self, name) for name in ("length", "damping", "stiffness")}
+        return {"model": "continuous", **numbers}
+
+
+class Derived(Structure):
+    """A structure that is like another, except in what it overrides."""
+
+    @property
+    @abstractmethod
+    def _source(self) -> Structure: ...
+
+    @property
+    def length(self) -> float:
+        return self._source.length
+
+    @property
+    def damping(self) -> float:
+        return self._source.damping
+
+    @property
+    def stiffness(self) -> float:
+        return self._source.stiffness
+
+    @property
+    def mass(self) -> float:
+        return self._source.mass
+
+    @property
+    def physical(self) -> bool:
+        return self._source.physical
+
+    @property
+    def waves(self) -> Waves:
+        return self._source.waves
+
+    def scaled_green(
+        self, z2: Complexes, outputs: Sequence[Shape], loads: Sequence[Shape]
+    ) -> Complexes:
+        return self._source.scaled_green(z2, outputs, loads)
+
+    def scaled_frequencies(self, count: int) -> Floats:
+        return self._source.scaled_frequencies(count)
+
+    def scaled_shapes(self, count: int, x: Floats) -> Floats:
+        return self._source.scaled_shapes(count, x)
+
+
+@dataclass(frozen=True)
+class Fitted(Derived):
+    """A structure with dampers on it, as `with_damper` makes it: a model like any other.
+
+    Attributes:
+        structure: The structure without the dampers, whose attributes this one has too.
+        fitted: The dampers.
+    """
+
+    structure: Structure
+    fitted: tuple[FittedDamper, ...]
+
+    def __post_init__(self) -> None:
+        if len(self.fitted) > MAX_FITTED:
+            raise ValueError(f"fitted: is past the limit of {MAX_FITTED} dampers")
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> object:
+            if name.startswith("_") or name == "structure":
+                raise AttributeError(name)
+            return getattr(self.structure, name)
+
+    @property
+    def _source(self) -> Structure:
+        return self.structure
+
+    @property
+    def bare(self) -> Structure:
+        return self.structure
+
+    @property
+    def dampers(self) -> tuple[FittedDamper, ...]:
+        return self.fitted
+
+    @property
+    def continuous(self) -> Structure:
+        return Fitted(self.structure.continuous, self.fitted)
+
+    string = continuous
+
+    def discretize(self, intervals: int) -> Structure:
+        chain = self.structure.discretize(intervals)
+        chain.positions([damper.p for damper in self.fitted], "fitted.p")
+        return Fitted(chain, self.fitted)
+
+    def positions(self, p: Quantities, name: str = "p") -> Floats:
+        return self.structure.positions(p, name)
+
+    def nodes_within(self, low: float, high: float) -> Floats | None:
+        return self.structure.nodes_within(low, high)
+
+    def parameters(self) -> dict[str, float | str]:
+        fitted = json.dumps([{"p": d.p, "g": d.g} | d.damper.parameters() for d in self.fitted])
+        return self.structure.parameters() | {"fitted": fitted.replace("Infinity", '"inf"')}
+
+
+def check_model(model: object) -> Structure:
+    if not isinstance(model, Structure):
+        raise ValueError(f"model: expected a String, a Cable or a Chain, but found {model!r:.60}")
+    return model

@@ -1,0 +1,30 @@
+"""The forms in which users give arguments."""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class WithUnits(Protocol):
+    """A Pint quantity."""
+
+    @property
+    def magnitude(self) -> object: ...
+
+    @property
+    def units(self) -> object: ...
+
+
+# A number in SI, text with a unit such as "7115 kN" or "2%", or a Pint quantity.
+Quantity: TypeAlias = float | str | WithUnits
+# One quantity, or any array of them.
+Quantities: TypeAlias = Quantity | Sequence[Quantity | Sequence[Quantity]] | NDArray[np.number]
+# "uniform", "boundary", a mapping such as {"point": 3}, or a list of those for several inputs.
+ForcingSpec: TypeAlias = str | Mapping[str, object] | Sequence[str | Mapping[str, object]]
+# A mapping such as {"point": 7, "quantity": "velocity"}; None is the mean displacement.
+OutputSpec: TypeAlias = Mapping[str, object] | None
+# "impulse", "step", {"sine": ω} or {"t": times, "u": values}.
+SignalSpec: TypeAlias = str | Mapping[str, object]
+Ends: TypeAlias = Literal["clamped", "pinned"]
