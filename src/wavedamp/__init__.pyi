@@ -1,3 +1,4 @@
+from .checks import InputWarning as InputWarning
 from .engine.dataset import norms as norms
 from .engine.limits import AccuracyWarning as AccuracyWarning
 from .modal.dataset import modes as modes

@@ -12,6 +12,10 @@ Floats = NDArray[np.float64]
 Complexes = NDArray[np.complexfloating]
 
 
+class InputWarning(UserWarning):
+    """An input is read as it stands, but may be a slip. The message starts with its key."""
+
+
 def number(value: Any, name: str, *, minimum: float = -math.inf, strict: bool = False) -> float:
     """One finite number that is at least `minimum`, or above it if `strict`."""
     array = reals(value, name)

@@ -1,36 +1,53 @@
 """Physical quantities: text with units, or Pint quantities, as numbers in SI."""
 
 import re
-from functools import cache
+import warnings
 from typing import Any
 
 import numpy as np
 
-from wavedamp.checks import Floats, number, reals
+from wavedamp.checks import Floats, InputWarning, number, reals
+from wavedamp.models.conversion import TONS, conversion
+from wavedamp.models.numerals import DecimalMark, plain_text, split_number
 
-_TEXT = re.compile(r"([+-]?(?:inf(?![a-z])|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?))\s*(.*)", re.I | re.S)
-# Names with small whole powers. Pint would also evaluate arithmetic, such as 9**9**9.
-_UNIT = re.compile(r"(?:[^\W\d]+(?:(?:\^|\*\*)[+-]?\d(?![\d^]|\*\*))?|[%‰·⋅/(). ⁻]|\*(?!\*))+")
-_LONGEST_UNIT = 60
-_DIMENSIONS = {
-    "m": "a length",
-    "N": "a force",
-    "kg/m": "a mass per length",
-    "N*s/m": "a damper coefficient (force per velocity)",
-    "s": "a time",
-    "": "a ratio",
-}
+# Feet and inches, as in 721'-6", and degrees with minutes and perhaps seconds.
+_PART = r"([0-9]+(?:\.[0-9]+)?) ?"
+_FEET = re.compile(rf"([0-9]+) ?(?:'|ft)[ -]*{_PART}(?:\"|''|in)")
+_DEGREES = re.compile(rf"([0-9]+) ?° ?{_PART}'(?: ?{_PART}(?:\"|''))?")
 
 
-def in_si(values: Any, name: str, unit: str, whole: float | None = None) -> Floats:
-    """`values` in `unit`. Plain numbers are SI; a percentage is of `whole`, if that is given."""
+def in_si(
+    values: Any,
+    name: str,
+    unit: str,
+    whole: float | None = None,
+    *,
+    decimal: DecimalMark | None = None,
+    plain_tons: bool = True,
+) -> Floats:
+    """`values` in `unit`, which is one of `conversion.DIMENSIONS`. Plain numbers are in it already.
+
+    Args:
+        values: Numbers, text or Pint quantities, alone or in sequences.
+        name: The key, with which every message starts.
+        unit: Such as "N". Hz and rad/s are converted into each other, and so are deg and rad.
+        whole: What a percentage is of, if the values may be percentages.
+        decimal: The decimal mark of the text, if it is known; the other mark then groups digits.
+        plain_tons: Whether `ton` is read as a short ton, with a warning, or is refused.
+    """
     if isinstance(values, str):
-        return np.array(_parse(values, name, unit, whole))
-    if hasattr(values, "units") and hasattr(values, "magnitude"):
-        return reals(values.magnitude, name) * _factor(f"{values.units:~C}", name, unit, whole)
-    if isinstance(values, list | tuple):
-        return reals([in_si(value, name, unit, whole) for value in values], name)
-    return reals(values, name)
+        size, given = _split(values, name, decimal)
+    elif hasattr(values, "units") and hasattr(values, "magnitude"):
+        given = f"{values.units:C}".replace("dimensionless", "") or "m/m"
+        return reals(values.magnitude, name) * unit_size(given, name, unit, whole, plain_tons)
+    elif isinstance(values, list | tuple) or (np.ndim(values) and _holds_text(values)):
+        options: dict[str, Any] = {"decimal": decimal, "plain_tons": plain_tons}
+        return reals([in_si(value, name, unit, whole, **options) for value in values], name)
+    else:
+        return reals(values, name)
+    if given == "%" and (whole is not None or not unit):
+        return np.array(size * (whole or 1.0) / 100)
+    return np.array(size * unit_size(given, name, unit, whole, plain_tons, size))
 
 
 def damping_ratio(value: Any, name: str) -> float:
@@ -41,39 +58,45 @@ def damping_ratio(value: Any, name: str) -> float:
     return ratio
 
 
-def _parse(text: str, name: str, unit: str, whole: float | None) -> float:
-    match = _TEXT.fullmatch(text.strip())
-    if match is None:
-        raise ValueError(f"{name}: expected a number and a unit, but found {text!r:.60}")
-    size, given = float(match[1]), match[2]
-    if given == "%" and (whole is not None or not unit):
-        return size * (whole or 1.0) / 100
-    return size * _factor(given, name, unit, whole) if given else size
-
-
-def _factor(given: str, name: str, unit: str, whole: float | None) -> float:
-    if given == unit:
+def unit_size(
+    given: str,
+    name: str,
+    unit: str,
+    whole: float | None = None,
+    plain_tons: bool = True,
+    size: float = 1.0,
+) -> float:
+    """One of the `given` unit in `unit`, as for the heading of a column. Messages quote `size`."""
+    given = plain_text(given)
+    if given in ("", unit):
         return 1.0
-    if given == "%" and whole is not None:
-        return whole / 100
-    try:
-        if len(given) > _LONGEST_UNIT or not _UNIT.fullmatch(given):
-            raise ValueError
-        # Engineers write kNs/m, which Pint would read as the plural of kN.
-        spelled = re.sub(r"(?<=N)s\b", "*s", given).replace("⋅", "*").replace(".", "*")
-        quantity = _registry().Quantity(1.0, spelled)
-    except Exception:  # Pint's parser raises many kinds.
-        raise ValueError(f"{name}: {given!r:.60} is not a known unit") from None
-    if not quantity.is_compatible_with(unit):
-        raise ValueError(
-            f"{name}: expected {_DIMENSIONS[unit]}, in {unit or '%'} or the like, but {given} has "
-            f"the dimension {quantity.dimensionality}"
+    if whole is not None and re.fullmatch(r"[%‰]|per ?cent|pct", given, re.I):
+        return whole * conversion(given, name, "").factor
+    factor, names = conversion(given, name, unit, size)
+    if names & TONS:
+        metric, short = (
+            ("tonne", "short_ton") if "kg" in unit else ("tf (tonne-force)", "short_ton_force")
         )
-    return float(quantity.to(unit).magnitude)
+        advice = f"write {metric} for metric tons of 1000 kg, or {short} for US tons of 2000 lb"
+        if not plain_tons:
+            raise ValueError(f"{name}: {given!r} is ambiguous; {advice}")
+        _warn(name, given, size, f"in US short tons, as {size * factor:.4g} {unit}; {advice}")
+    if "Mm" in names:
+        _warn(name, given, size, "in megametres; write mm for millimetres")
+    return factor
 
 
-@cache
-def _registry() -> Any:
-    import pint
+def _split(text: str, name: str, decimal: DecimalMark | None) -> tuple[float, str]:
+    if match := _FEET.fullmatch(plain_text(text)):
+        return float(match[1]) + float(match[2]) / 12, "ft"
+    if match := _DEGREES.fullmatch(plain_text(text)):
+        return sum(float(part or 0) / 60**n for n, part in enumerate(match.groups())), "deg"
+    return split_number(text, name, decimal)
 
-    return pint.UnitRegistry()
+
+def _holds_text(values: Any) -> bool:
+    return np.asarray(values).dtype.kind in "UO"
+
+
+def _warn(name: str, given: str, size: float, how: str) -> None:
+    warnings.warn(f"{name}: {size:.12g} {given} is read {how}", InputWarning, stacklevel=4)
