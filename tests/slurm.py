@@ -42,6 +42,8 @@ def _configuration(folder):
             *lines,
             "PartitionName=usual Nodes=node Default=YES",
             "PartitionName=chosen Nodes=node",
+            "PartitionName=brief Nodes=node MaxTime=5",
+            "PartitionName=closed Nodes=node State=DOWN",
             "",
         ]
     )

@@ -1,5 +1,6 @@
 import json
 import os
+import subprocess
 import sys
 
 import pytest
@@ -92,3 +93,47 @@ def test_bad_input_is_one_line(capsys, monkeypatch, tmp_path, arguments, message
     text = capsys.readouterr().err
     assert message in text
     assert text.count("\n") == 1
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["--version"],
+        pytest.param(["norms", "-p", "1", "-g", "1"], marks=pytest.mark.slow),
+        pytest.param(["run", "--dry-run"], marks=pytest.mark.slow),
+    ],
+)
+def test_a_closed_pipe_is_no_error(arguments, tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "wavedamp", *arguments]
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONUNBUFFERED"}
+    done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, env=env, cwd=tmp_path)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, b"")
+
+
+def test_commas_are_read_and_slips_are_warned_of_once(capsys):
+    cable = ["--length", "220,5", "--tension", "7,115.5 kN", "--damping-ratio", "0,1%"]
+    damper = ["-p", "2,5 m", "-g", "7e4", "--intervals", "441", "--json"]
+    assert main(["norms", *cable, "--mass-per-length", "0.085 ton/m", *damper]) == 0
+    printed = capsys.readouterr()
+    found = json.loads(printed.out)
+    assert (found["length"], found["tension"], found["points"][0]["p"]) == (220.5, 7115500, 2.5)
+    (line,) = printed.err.splitlines()
+    assert line.startswith("wavedamp: warning: mass_per_length: ")
+
+
+def test_a_missing_library_is_named(capsys, monkeypatch):
+    monkeypatch.setitem(sys.modules, "tabulate", None)
+    assert main(["norms", "-p", "1", "-g", "1"]) == 1
+    assert "tabulate" in capsys.readouterr().err
+
+
+def test_a_broken_library_is_not_taken_for_bad_input(monkeypatch):
+    def broken(*_, **__):
+        raise ValueError("numpy.dtype size changed")
+
+    monkeypatch.setattr("xarray.Dataset", broken)
+    with pytest.raises(ValueError, match="size changed"):
+        main(["norms", "-p", "1", "-g", "1"])

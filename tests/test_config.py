@@ -6,7 +6,7 @@ import yaml
 from runs import SNAKEMAKE, wavedamp
 
 from wavedamp.config.loading import load_config
-from wavedamp.study import fingerprint
+from wavedamp.study import cost, fingerprint
 
 CLEAN = """\
 studies:
@@ -128,3 +128,76 @@ def test_a_fault_is_one_line_before_any_job(tmp_path):
     assert wavedamp(tmp_path, "run", status=2) == expected
     assert wavedamp(tmp_path, "--cores", "1", command=SNAKEMAKE, status=1).endswith(expected)
     assert not (tmp_path / "results").exists()
+
+
+CABLE = """\
+studies:
+  mine:
+    cable: {length: 220.5 m, tension: 7115.5 kN, mass_per_length: 85 kg/m, damping_ratio: 0.1%}
+    forcing: {point: 2.5 m}
+    p: [0.5 m, 3 m]
+    g: {min: 1.5 kN*s/m, max: 1600000 N*s/m, points: 3}
+"""
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("220.5 m", "220,5 m"),
+        ("220.5 m", "220,5"),
+        ("7115.5 kN", "7,115.5 kN"),
+        ("7115.5 kN", "7.115,5 kN"),
+        ("7115.5 kN", "7 115,5 kN"),
+        ("7115.5 kN", "7,115,500 N"),
+        ("0.1%", "0,1%"),
+        ("2.5 m", "2,5 m"),
+        ("[0.5 m,", "['0,5 m',"),
+        ("[0.5 m, 3 m]", "\n    - 0,5 m\n    - 3 m"),
+        ("[0.5 m, 3 m]", "[0.5,3 m]"),
+        ("1.5 kN", "1,5 kN"),
+        ("1600000", "1,600,000"),
+    ],
+)
+def test_commas_in_quantities(tmp_path, old, new):
+    assert old in CABLE
+    found, clean = load(tmp_path, CABLE.replace(old, new)), load(tmp_path, CABLE)
+    assert (found.model, found.forcing.spec) == (clean.model, clean.forcing.spec)
+    assert (found.p.tolist(), found.g.tolist()) == (clean.p.tolist(), clean.g.tolist())
+
+
+@pytest.mark.parametrize("axis", ["[0,5 m]", "[0,5%]", "[1 m, 2,5 m]", "[1,100.5 mm]", "2,5"])
+def test_a_comma_that_could_part_a_list_is_refused(tmp_path, axis):
+    with pytest.raises(ValueError, match=r"mine\.p.*decimal comma"):
+        load(tmp_path, CABLE.replace("[0.5 m, 3 m]", axis))
+
+
+def test_a_study_keeps_the_warnings_about_its_settings(tmp_path):
+    assert load(tmp_path, CABLE).warnings == ()
+    (warning,) = load(tmp_path, CABLE.replace("85 kg/m", "0.085 ton/m")).warnings
+    assert warning.startswith("studies.mine.cable.mass_per_length: ")
+    assert "tonne" in warning
+
+
+def test_a_broken_library_is_not_blamed_on_a_key(tmp_path, monkeypatch):
+    def broken(*_):
+        raise ValueError("numpy.dtype size changed")
+
+    monkeypatch.setattr("numpy.unique", broken)
+    with pytest.raises(ValueError, match=r"^numpy\.dtype size changed$"):
+        load(tmp_path, CLEAN)
+
+
+def test_each_job_asks_for_its_own_work(tmp_path):
+    grid = "{min: 0.1, max: 5, points: 4001}"
+    small = load(
+        tmp_path, CLEAN, "studies.mine.string.damping=0.8", "studies.mine.convergence=true"
+    )
+    large = load(
+        tmp_path,
+        CLEAN,
+        f"studies.mine={{p: {grid}, g: {grid}, string: {{damping: 0.8}}, convergence: true}}",
+    )
+    for step in ("optimum", "convergence", "design", "motion"):
+        assert cost.memory_mb(step, large) == cost.memory_mb(step, small)
+        assert cost.minutes(step, large) == cost.minutes(step, small) < 15
+    assert cost.memory_mb("merge", large) > 4000 > 2 * cost.memory_mb("sweep", large)

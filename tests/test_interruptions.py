@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 
 import psutil
 import pytest
@@ -122,3 +123,27 @@ def test_a_read_only_package_and_home(folder, finished, tool):
     finally:
         subprocess.run(["chmod", "-R", "u+w", top, home], check=True)
     assert_same_values(folder, finished)
+
+
+def test_a_job_that_outlives_its_run_writes_nothing(folder, finished):
+    best = "results/small/optimum.json"
+    (folder / "config.yaml").write_text(TINY.replace("damping: 0.3", "damping: 0.5"))
+    run = start(folder, best)
+
+    def computing():
+        jobs = psutil.Process(run.pid).children(recursive=True)
+        logged = (job for job in jobs if any("optimum.log" in f.path for f in job.open_files()))
+        return next(logged, None)
+
+    job = wait_for(computing)
+    time.sleep(0.3)
+    job.suspend()
+    try:
+        run.kill()
+        run.wait()
+        (folder / "config.yaml").write_text(TINY)
+        wavedamp(folder, "run", best)
+    finally:
+        job.resume()
+    wait_for(lambda: "nothing is written" in (folder / "run.log").read_text(), 120)
+    assert (folder / best).read_text() == (finished / best).read_text()

@@ -2,8 +2,8 @@ import re
 
 from wavedamp.packaged import PACKAGE
 
-LAYERS = """version packaged criteria types checks progress jit threads models engine modal motion
-optimisation store study config compute figures report pipeline cli"""
+LAYERS = """version packaged criteria faults types checks progress jit threads models engine modal
+motion optimisation store study config compute figures report pipeline cli"""
 
 
 def test_imports_run_one_way():

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.slow
 OTHERS = """\
 studies:
   Brücke 1:
-    cable: {length: 220 m, tension: 7115 kN, mass_per_length: 85 kg/m, damping_ratio: 0.1%}
+    cable: {length: 220 m, tension: 7115 kN, mass_per_length: 0.0937 ton/m, damping_ratio: 0.1%}
     forcing: [uniform, {point: 30%}]
     p: {min: 4%, max: 5%, points: 5}
     g: {min: 10 kN*s/m, max: 3 MN*s/m, points: 12, scale: log}
@@ -63,7 +63,7 @@ def visit(tool):
 def others(tmp_path_factory):
     folder = tmp_path_factory.mktemp("others")
     (folder / "config.yaml").write_text(OTHERS, encoding="utf-8")
-    wavedamp(folder, "run")
+    (folder / "run.log").write_text(wavedamp(folder, "run"))
     return folder
 
 
@@ -123,9 +123,15 @@ def test_a_cable_and_an_infinite_norm(others, visit):
     )
 
 
+def test_a_slip_is_warned_of_on_the_terminal_and_the_page(others, visit):
+    key = "studies.Brücke 1.cable.mass_per_length: "
+    assert (others / "run.log").read_text().count(key) == 1
+    assert visit(others).locator(".warning").first.inner_text().startswith(key)
+
+
 def test_the_requirement_is_just_met_at_its_limits(others):
     met = json.loads((others / "results/Brücke 1/design.json").read_text())["requirement"]
-    cable = wd.Cable(220, 7115e3, 85, 1e-3)
+    cable = wd.Cable(220, 7115e3, 0.0937 * 907.18474, 1e-3)
 
     def least(p, g):
         return wd.modes(cable, [p], g, count=3).damping_ratio.min("mode").values.ravel()

@@ -1,4 +1,7 @@
 import os
+import re
+import shutil
+import signal
 import subprocess
 import tempfile
 from pathlib import Path
@@ -20,6 +23,7 @@ from wavedamp.packaged import PROFILES
 
 pytestmark = pytest.mark.slow
 
+OPTIMUM = "results/small/optimum.json"
 QUICK = ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "1"]
 
 
@@ -82,3 +86,68 @@ def test_a_python_whose_path_has_a_space(slurm, tmp_path):
     assert "from a path without spaces" in text
     wavedamp(tmp_path, "run", *options, command=[python, "-m", "wavedamp"], env=slurm)
     assert (tmp_path / MERGED[0]).exists()
+
+
+def test_jobs_that_outlive_their_run_are_cancelled(slurm, tmp_path):
+    def queued():
+        command = ["squeue", "-h", "-o", "%i"]
+        return subprocess.check_output(command, env=os.environ | slurm, text=True).split()
+
+    (tmp_path / "config.yaml").write_text(TINY + "slurm: {partition: closed}\n")
+    run = start(tmp_path, OPTIMUM, "--profile", "slurm", *QUICK, env=slurm)
+    try:
+        (left,) = wait_for(queued, 60)
+        os.killpg(run.pid, signal.SIGHUP)
+        run.wait(60)
+    finally:
+        run.kill()
+    other = ["sbatch", "--parsable", "-p", "closed", "--wrap", "true"]
+    foreign = subprocess.check_output(other, env=os.environ | slurm, cwd=tmp_path, text=True)
+    text = wavedamp(tmp_path, "run", OPTIMUM, env=slurm)
+    assert f"an earlier run left behind: {left}." in text
+    assert queued() == foreign.split()
+
+
+def test_a_request_past_the_partitions_limit_is_named(slurm, tmp_path):
+    (tmp_path / "config.yaml").write_text(TINY + "slurm: {partition: brief}\n")
+    options = [OPTIMUM, "--profile", "slurm", "--retries", "0", *QUICK]
+    text = wavedamp(tmp_path, "run", *options, env=slurm, status=1)
+    assert re.search(r"rule_optimum.*can never start.*11:00.*brief \(PartitionTimeLimit\)", text)
+
+
+def test_nodes_without_a_home_folder(slurm, tmp_path):
+    home, wrapper = tmp_path / "home", tmp_path / "bin/sbatch"
+    home.mkdir()
+    wrapper.parent.mkdir()
+    # From the first submission on, nothing can be read or made below the home folder.
+    real = shutil.which("sbatch", path=slurm["PATH"])
+    wrapper.write_text(f'#!/bin/sh\nrm -rf {home}; touch {home}; exec {real} "$@"\n')
+    wrapper.chmod(0o755)
+    kernels = os.environ.get("NUMBA_CACHE_DIR") or os.path.expanduser("~/.cache")
+    env = {"HOME": str(home), "XDG_CACHE_HOME": "", "NUMBA_CACHE_DIR": kernels}
+    env["PATH"] = f"{wrapper.parent}:{slurm['PATH']}"
+    (tmp_path / "config.yaml").write_text(TINY.replace("chunks: 3", "chunks: 1"))
+    options = [MERGED[0], "--profile", "slurm", "--retries", "0", *QUICK]
+    wavedamp(tmp_path, "run", *options, env=slurm | env)
+    assert (tmp_path / MERGED[0]).exists()
+
+
+def test_the_plugin_still_misreads_sacct_as_the_docs_say(slurm, tmp_path):
+    """When this fails, the plugin is mended, and the warning in docs/cluster.md can go."""
+    sacct, asked = tmp_path / "bin/sacct", tmp_path / "asked"
+    sacct.parent.mkdir()
+    sacct.write_text(f"#!/bin/sh\necho \"$@\" >> {asked}\necho '1|CANCELLED by 1000'\n")
+    sacct.chmod(0o755)
+    (tmp_path / "config.yaml").write_text(TINY + "slurm: {partition: closed}\n")
+    options = [OPTIMUM, "--profile", "slurm", "--retries", "0", "--slurm-status-command", "sacct"]
+    run = start(tmp_path, *options, *QUICK, env=slurm | {"PATH": f"{sacct.parent}:{slurm['PATH']}"})
+
+    def polls():
+        return asked.read_text().count("JobIdRaw") if asked.exists() else 0
+
+    try:
+        wait_for(lambda: run.poll() is not None or polls() > 1, 90)
+        assert run.poll() is None
+        assert "SLURM jobid 1 " in (tmp_path / "run.log").read_text()
+    finally:
+        run.kill()

@@ -225,3 +225,32 @@ def test_the_pipeline_counts_inaccurate_points(tmp_path):
     study = f"{{string: {string}, forcing: boundary, p: 1e-12, g: [0, inf]}}"
     (tmp_path / "config.yaml").write_text(f"studies:\n  small: {study}")
     assert "not reached at 1 point;" in wavedamp(tmp_path, "run", MERGED[0])
+
+
+@pytest.mark.slow
+def test_targets_may_stand_anywhere_among_the_options(tmp_path):
+    (tmp_path / "mine.yaml").write_text(TINY)
+    text = wavedamp(
+        tmp_path, "run", "mine.yaml", "-n", MERGED[0], "-p", "results/small/optimum.json"
+    )
+    assert "Merging the chunks" in text
+    assert "Finding the optimal" in text
+    assert "Drawing" not in text
+
+
+@pytest.mark.slow
+def test_snakemakes_report_holds_the_figures_with_captions(copy):
+    wavedamp(copy, "run", "--report", "steps.html")
+    page = (copy / "steps.html").read_text()
+    assert "small-h2-comp.png" in page
+    assert "H2 of the string, and of the chain of 8 intervals." in page
+
+
+@pytest.mark.slow
+def test_a_queued_job_of_an_earlier_run_leaves_the_results_alone(copy):
+    before = stamps(copy)
+    job = ["--mode", "remote", "--cores", "1", "--force", "results/small/optimum.json"]
+    env = {"WAVEDAMP_SNAPSHOT": str(next(copy.glob(".snakemake/wavedamp/run-*")))}
+    wavedamp(copy, "run")
+    assert "a later run" in wavedamp(copy, *job, command=SNAKEMAKE, env=env, status=1)
+    assert stamps(copy) == before

@@ -12,7 +12,7 @@ rule optimum:
     benchmark:
         "logs/{study}/optimum.tsv"
     resources:
-        **needs(),
+        **needs("optimum"),
     message:
         "Finding the optimal damper of {wildcards.study}"
     shell:
@@ -29,7 +29,7 @@ rule convergence:
     benchmark:
         "logs/{study}/convergence.tsv"
     resources:
-        **needs(),
+        **needs("convergence"),
     message:
         "Comparing finer and finer chains with the string of {wildcards.study}"
     shell:
@@ -47,7 +47,7 @@ rule design:
     benchmark:
         "logs/{study}/design.tsv"
     resources:
-        **needs(),
+        **needs("design"),
     message:
         "Scoring the designs by modal damping for {wildcards.study}"
     shell:
@@ -64,7 +64,7 @@ rule motion:
     benchmark:
         "logs/{study}/motion.tsv"
     resources:
-        **needs(),
+        **needs("motion"),
     message:
         "Computing the motion in time of {wildcards.study}"
     shell:

@@ -4,9 +4,10 @@ import re
 
 from wavedamp.pipeline.environment import command
 from wavedamp.pipeline import steps
-from wavedamp.pipeline.resources import is_trivial, memory_mb, minutes
-from wavedamp.store.layout import REPORT, Files
+from wavedamp.store.atomic import write_text
+from wavedamp.store.layout import REPORT, STATE, Files
 from wavedamp.study import fingerprint
+from wavedamp.study.cost import is_trivial, memory_mb, minutes
 from wavedamp.study.figures import FAMILIES, FORMATS
 
 FILES = Files("{study}")
@@ -56,21 +57,28 @@ def answer(name, reads=(), keys=()):
     return unpack(inputs)
 
 
-def needs(study=None, share=lambda study: 1):
-    """The resources of a job on `study` (by default its wildcard's) that does 1/share of it."""
+def needs(step, studies=None):
+    """The resources of a job on `studies`, by default its wildcard's. Each retry doubles them."""
 
     def estimate(function):
         def resource(wildcards, attempt):
-            chosen = study or STUDIES[wildcards.study]
-            return function(chosen, attempt, share(chosen))
+            chosen = studies or [STUDIES[wildcards.study]]
+            return max(function(step, study) for study in chosen) << (attempt - 1)
 
         return resource
 
     return {"mem_mb": estimate(memory_mb), "runtime": estimate(minutes), **SLURM}
 
 
-def per_chunk(study):
-    return study.chunks
+def captioned(study):
+    """The study's pictures, with the PNG files marked for Snakemake's own report."""
+    for name, text in study.captions.items():
+        caption = STATE.absolute() / "captions" / f"{fingerprint.digest(text)}.rst"
+        if not caption.exists():
+            write_text(text + "\n", caption)
+        png = study.files.figure(name, "png").as_posix()
+        yield report(png, caption=str(caption), category=study.name, labels={"figure": name})
+        yield study.files.figure(name, "pdf")
 
 
 def own_rule(kind, study):

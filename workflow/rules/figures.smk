@@ -25,14 +25,14 @@ for study in STUDIES.values():
         input:
             figure_inputs(study),
         output:
-            pictures(study),
+            list(captioned(study)),
         log:
             f"logs/{study.name}/figures.log",
         benchmark:
             f"logs/{study.name}/figures.tsv"
         localrule: is_trivial(study)
         resources:
-            **needs(study),
+            **needs("figures", [study]),
         params:
             study=lambda _, name=study.name: name,
         message:
@@ -52,7 +52,7 @@ rule report:
         "logs/report.tsv"
     localrule: all(map(is_trivial, STUDIES.values()))
     resources:
-        **needs(max(STUDIES.values(), key=memory_mb)),
+        **needs("report", STUDIES.values()),
     message:
         "Writing the report"
     shell:

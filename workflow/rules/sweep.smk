@@ -12,7 +12,7 @@ rule sweep:
         "logs/{study}/sweep-{fingerprint}-{chunk}.tsv"
     threads: 1
     resources:
-        **needs(share=per_chunk),
+        **needs("sweep"),
     message:
         "Sweeping chunk {wildcards.chunk} of {wildcards.study}"
     shell:
@@ -34,7 +34,7 @@ for study in STUDIES.values():
             f"logs/{study.name}/merge.tsv"
         localrule: is_trivial(study)
         resources:
-            **needs(study),
+            **needs("merge", [study]),
         params:
             study=lambda _, name=study.name: name,
         message:

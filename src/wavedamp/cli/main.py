@@ -1,21 +1,49 @@
 """The entry point. Each command imports its libraries only when it runs."""
 
 import argparse
+import os
 import sys
+import warnings
 from collections.abc import Sequence
+from contextlib import ExitStack
+from functools import cache
 
 from wavedamp.cli import init, norms, optimize, run
+from wavedamp.faults import is_refusal
 from wavedamp.version import __version__
 
 _COMMANDS = {"init": init, "run": run, "norms": norms, "optimize": optimize}
 
-# Exit statuses: argparse's for bad input, and the shell's for Ctrl-C.
+# Exit statuses: argparse's for bad input, and the shell's for Ctrl-C and a closed pipe.
 _BAD_INPUT = 2
 _INTERRUPTED = 130
+_CLOSED_PIPE = 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command that `argv` names, and return its exit status."""
+    warn_once = cache(lambda text: print(f"wavedamp: warning: {text}", file=sys.stderr))
+    try:
+        with ExitStack() as stack:
+            stack.callback(sys.stdout.flush)
+            stack.enter_context(warnings.catch_warnings())
+            warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
+            arguments = _parse(argv)
+            return int(_COMMANDS[arguments.command].run(arguments))
+    except BrokenPipeError:
+        # The reader has enough. Python would complain again as it closes the stream.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _CLOSED_PIPE
+    except (ValueError, OSError, ImportError) as error:
+        if not is_refusal(error):
+            raise
+        print(f"wavedamp: {error}", file=sys.stderr)
+        return _BAD_INPUT if isinstance(error, ValueError) else 1
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+
+
+def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="wavedamp",
         description="Find where on a vibrating string one damper should go, and how viscous.",
@@ -32,10 +60,4 @@ def main(argv: Sequence[str] | None = None) -> int:
     if others and arguments.command != "run":
         commands.choices[arguments.command].error(f"unrecognized arguments: {' '.join(others)}")
     arguments.others = others
-    try:
-        return int(_COMMANDS[arguments.command].run(arguments))
-    except (ValueError, OSError) as error:
-        print(f"wavedamp: {error}", file=sys.stderr)
-        return _BAD_INPUT if isinstance(error, ValueError) else 1
-    except KeyboardInterrupt:
-        return _INTERRUPTED
+    return arguments

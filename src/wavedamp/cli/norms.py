@@ -2,13 +2,7 @@
 
 import argparse
 
-from wavedamp.cli.problem import (
-    add_problem_arguments,
-    plain_warnings,
-    print_blocks,
-    read_problem,
-    value,
-)
+from wavedamp.cli.problem import add_problem_arguments, print_blocks, read_problem, value
 
 SUMMARY = "print the H2 and H-infinity norms for some dampers"
 
@@ -28,8 +22,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     model, forcing, output = read_problem(arguments)
     p, g, rtol = (value(arguments, name) for name in ("p", "g", "rtol"))
-    with plain_warnings():
-        found = norms(model, forcing, p, g, output=output, rtol=rtol)
+    found = norms(model, forcing, p, g, output=output, rtol=rtol)
     names = [str(name) for name in found.data_vars]
     points = [
         {"p": found.p.values[i], "g": found.g.values[j]}

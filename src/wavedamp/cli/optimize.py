@@ -4,7 +4,6 @@ import argparse
 
 from wavedamp.cli.problem import (
     add_problem_arguments,
-    plain_warnings,
     print_blocks,
     read_problem,
     value,
@@ -39,12 +38,11 @@ def run(arguments: argparse.Namespace) -> int:
     model, forcing, output = read_problem(arguments)
     p, g, rtol, modes = (value(arguments, name) for name in ("p", "g", "rtol", "modes"))
     options = {"output": output, "modes": modes, "rtol": rtol}
-    with plain_warnings():
-        if name := arguments.criterion:
-            found = {name: optimize(model, forcing, name, p, g, **options)}
-        else:
-            criteria = sorted(criteria_for(modes), key=NORMS.__contains__)
-            found = optima(model, forcing, criteria, p, g, **options)
+    if name := arguments.criterion:
+        found = {name: optimize(model, forcing, name, p, g, **options)}
+    else:
+        criteria = sorted(criteria_for(modes), key=NORMS.__contains__)
+        found = optima(model, forcing, criteria, p, g, **options)
     answers = {criterion: best.to_dict() for criterion, best in found.items()}
     notation = Notation.of_problem(model, forcing, output)
     if arguments.json:

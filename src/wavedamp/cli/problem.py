@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import argparse
-import sys
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -55,7 +52,7 @@ def read_problem(arguments: argparse.Namespace) -> tuple[Structure, Forcing, Out
     from wavedamp.models.signals import parse_forcing, parse_output
     from wavedamp.models.string import String
 
-    given = {name: v for name in (*_PAPER, *_CABLE) if (v := value(arguments, name)) is not None}
+    given = {name: v for name in (*_PAPER, *_CABLE) if (v := getattr(arguments, name)) is not None}
     if given.keys() & set(_CABLE):
         if given.keys() != {"length", *_CABLE}:
             raise ValueError(
@@ -64,20 +61,11 @@ def read_problem(arguments: argparse.Namespace) -> tuple[Structure, Forcing, Out
             )
         string: String = Cable(**given)
     else:
-        string = String(**_PAPER | given)
+        string = String(**_PAPER | {name: value(arguments, name) for name in given})
     intervals = value(arguments, "intervals")
     model = string if intervals is None else string.discretize(intervals)
     forcing, output = value(arguments, "forcing"), value(arguments, "output")
     return model, parse_forcing(forcing, model), parse_output(output, model)
-
-
-@contextmanager
-def plain_warnings() -> Iterator[None]:
-    """Print each warning as one line, without its place in the source."""
-    with warnings.catch_warnings(record=True) as caught:
-        yield
-    for warning in caught:
-        print(f"wavedamp: warning: {warning.message}", file=sys.stderr)
 
 
 def print_blocks(blocks: Sequence[Block]) -> None:

@@ -46,16 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
     from snakemake.settings.enums import Quietness
 
     profiles = [f"--profile={_profile(name)}" for name in arguments.profile]
-    try:
-        # Snakemake would announce its profiles, and print pages of usage before an error.
-        with contextlib.redirect_stderr(io.StringIO()) as said:
-            parser, options = cli.parse_args([*_FIXED, *profiles, *arguments.others])
-    except SystemExit as stop:
-        if not stop.code:
-            raise
-        raise ValueError(said.getvalue().rpartition("error: ")[2].strip()) from None
-    except Exception as error:  # Snakemake raises several kinds for a bad option or profile.
-        raise ValueError(str(error)) from None
+    parser, options = _parse([*_FIXED, *profiles, *arguments.others])
     folder = Path(options.directory or "")
     prepare_environment(folder)
     options.configfile = [_validated_config(options, folder, arguments.redraw)]
@@ -69,9 +60,34 @@ def run(arguments: argparse.Namespace) -> int:
         options.quiet = {Quietness.REASON}
     try:
         return 0 if cli.args_to_api(options, parser) else 1
+    except BrokenPipeError:
+        raise
     except Exception as error:  # As Snakemake's own entry point does.
         print_exception(error)
         return 1
+
+
+def _parse(words: list[str]) -> tuple[argparse.ArgumentParser, argparse.Namespace]:
+    """Snakemake's parser and options. Unlike Snakemake, take targets anywhere among the options."""
+    from snakemake import cli
+    from snakemake.exceptions import CliException, WorkflowError
+
+    try:
+        # Snakemake would announce its profiles, and print pages of usage before an error.
+        with contextlib.redirect_stderr(io.StringIO()) as said:
+            _, strays = cli.get_argument_parser().parse_known_args(words)
+            targets = [] if any(word.startswith("-") for word in strays) else strays
+            for target in targets:
+                del words[-1 - words[::-1].index(target)]
+            parser, options = cli.parse_args(words)
+    except SystemExit as stop:
+        if not stop.code:
+            raise
+        raise ValueError(said.getvalue().rpartition("error: ")[2].strip()) from None
+    except (CliException, WorkflowError, ValueError) as error:
+        raise ValueError(f"in Snakemake's options: {error}") from None
+    options.targets = {*options.targets, *targets}
+    return parser, options
 
 
 def _profile(name: str) -> str:

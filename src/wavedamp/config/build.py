@@ -1,7 +1,6 @@
 """From a study's keys to a `Study`: ranges, limits and defaults."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +10,7 @@ from wavedamp.checks import count
 from wavedamp.config.axes import MAX_POINTS, parse_axis
 from wavedamp.config.drawing import parse_drawing, parse_motion
 from wavedamp.engine.limits import check_damping, check_rtol
+from wavedamp.faults import prefixed
 from wavedamp.models.cable import Cable
 from wavedamp.models.chain import Chain
 from wavedamp.models.quantities import damping_ratio
@@ -66,15 +66,6 @@ def build_study(name: str, settings: Mapping[str, Any]) -> Study:
         )
     chunks = _chunks(study, notes)
     return replace(study, chunks=chunks, notes=tuple(notes))
-
-
-@contextmanager
-def prefixed(prefix: str) -> Iterator[None]:
-    """Put `prefix` before the message of a ValueError, to say where the fault is."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{prefix}{error}") from None
 
 
 def _model(settings: Mapping[str, Any]) -> String:

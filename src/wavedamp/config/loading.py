@@ -3,14 +3,17 @@
 import os
 import re
 import unicodedata
+import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from wavedamp.config.build import build_study, prefixed
+from wavedamp.checks import InputWarning
+from wavedamp.config.build import build_study
 from wavedamp.config.reading import read_file, read_text, typed
 from wavedamp.config.schema import check_keys
+from wavedamp.faults import prefixed
 from wavedamp.packaged import OWN_CONFIGS, PAPER_CONFIG
 from wavedamp.store.layout import FIGURES, REPORT
 from wavedamp.study.study import Study
@@ -69,11 +72,17 @@ def parse_config(data: dict[str, Any]) -> Config:
     if not 1 <= len(data["studies"]) <= MAX_STUDIES:
         raise ValueError(f"studies: give from 1 to the limit of {MAX_STUDIES} studies")
     _check_names(list(data["studies"]))
-    studies = {}
-    for name, settings in data["studies"].items():
+    return Config({name: _study(name, keys) for name, keys in data["studies"].items()}, data)
+
+
+def _study(name: str, settings: dict[str, Any]) -> Study:
+    """The study, which keeps the warnings about its settings for the terminal and the report."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
         with prefixed(f"studies.{name}."):
-            studies[name] = build_study(name, settings)
-    return Config(studies, data)
+            study = build_study(name, settings)
+    slips = (str(warning.message) for warning in caught if warning.category is InputWarning)
+    return replace(study, warnings=tuple(dict.fromkeys(slips)))
 
 
 def _override(text: str) -> dict[str, Any]:

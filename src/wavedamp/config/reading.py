@@ -15,6 +15,8 @@ from typing import Any
 
 import yaml
 
+Entry = tuple[yaml.Node, yaml.Node]
+
 # A list of 20,000 positions at full precision takes 0.4 MB.
 MAX_BYTES = 1_000_000
 # Aliases can make a small file expand without end; a file of MAX_BYTES holds no more than this.
@@ -40,9 +42,13 @@ _WORDS: dict[str, bool | float] = {
     "-.inf": -math.inf,
     ".nan": math.nan,
 }
-_WHOLE = re.compile(r"[+-]?\d+")
 _FRACTION = re.compile(r"\d+([eE][+-]?\d+)?(?![\d.])")
-_COMMA = re.compile(r"\s*[+-]?[\d.]*\d,\d")
+# Digits and commas without a unit. They could be a list, so only a cable's data may be written so.
+_COMMA = re.compile(r"[+-]?[\d.]*\d,\d[\d.,;\s]*(e[+-]?\d+)?", re.IGNORECASE)
+_CABLE_KEY = re.compile(r"studies\..+\.cable\.\w+")
+# What can stand before the comma of one number, and what gives it away after the comma.
+_GROUPED = re.compile(r"[+-]?\d+([.'’\s]\d{3})*")
+_TELLING = re.compile(r"0\d|(\d{3}\.\d+|\d+)([eE][+-]?\d+)?\s*(?![eE][+-]?\d)[^\d\s.]")
 _POINT = "write decimals with a point, as in 0.5, and no thousands separator"
 
 
@@ -85,7 +91,7 @@ def typed(value: Any, key: str) -> Any:
         return [typed(item, key) for item in value]
     if isinstance(value, str):
         word = value.strip().lower().replace("\N{MINUS SIGN}", "-")
-        if _COMMA.match(word):
+        if _unclear_comma(word, key):
             raise ValueError(f"{key}: {value!r} has a decimal comma; {_POINT}; put a list in [ ]")
         try:
             value = _WORDS[word] if word in _WORDS else float(word)
@@ -97,6 +103,10 @@ def typed(value: Any, key: str) -> Any:
         if value.is_integer() and abs(value) < _LARGEST_COUNT:
             return int(value)
     return value
+
+
+def _unclear_comma(text: str, key: str) -> bool:
+    return bool(_COMMA.fullmatch(text)) and not _CABLE_KEY.fullmatch(key)
 
 
 def _decode(raw: bytes) -> str:
@@ -162,14 +172,14 @@ def _text(node: yaml.Node, key: str) -> str:
 
 def _mapping(node: yaml.MappingNode, key: str, depth: int, seen: Iterator[int]) -> dict[str, Any]:
     prefix = f"{key}." if key else ""
-    for (name, value), (following, nothing) in pairwise(node.value):
-        if _split_number(value, following) and nothing.value == "":
-            raise _comma(value, following, f"{prefix}{name.value}", _POINT)
     own: dict[str, Any] = {}
-    for name_node, value in node.value:
+    written = {value for _, value in node.value}
+    for name_node, value in _rejoined(node.value):
         name = _text(name_node, key)
         if name in own:
             raise _refusal(name_node, prefix + name, "duplicate key")
+        if value not in written and _unclear_comma(value.value, prefix + name):
+            raise _comma(value, value.value, prefix + name)
         own[name] = _plain(value, prefix + name, depth + 1, seen)
     inherited = own.pop("<<", [])
     for parent in inherited if isinstance(inherited, list) else [inherited]:
@@ -179,31 +189,41 @@ def _mapping(node: yaml.MappingNode, key: str, depth: int, seen: Iterator[int]) 
     return own
 
 
+def _rejoined(entries: list[Entry]) -> list[Entry]:
+    """Mend {length: 220,5 m}, where YAML ends the value at the comma and sees a key `5 m`."""
+    mended = entries[:1]
+    for rest, value in entries[1:]:
+        name, first = mended[-1]
+        if _touch(first, rest) and rest.value[:1].isdigit() and value.value == "":
+            text = f"{first.value},{rest.value}"
+            mended[-1] = name, yaml.ScalarNode(first.tag, text, first.start_mark, rest.end_mark)
+        else:
+            mended.append((rest, value))
+    return mended
+
+
 def _touch(left: yaml.Node, right: yaml.Node) -> bool:
     """Whether only a comma stands between two unquoted scalars."""
     unquoted = all(isinstance(n, yaml.ScalarNode) and n.style is None for n in (left, right))
     return unquoted and right.start_mark.index == left.end_mark.index + 1
 
 
-def _split_number(left: yaml.Node, right: yaml.Node) -> bool:
-    """Whether two scalars could be one number with a decimal comma."""
-    return _touch(left, right) and all((_WHOLE.fullmatch(left.value), _FRACTION.match(right.value)))
-
-
 def _check_list_commas(items: list[yaml.Node], key: str) -> None:
-    """Refuse [0,5, 1,5] and [0,05], but not [0,1,10].
+    """Refuse [0,5, 1,5], [0,05] and [2,5 m], but not [0,1,10].
 
     A comma is taken as decimal when it joins exactly two items in a list that is otherwise spaced,
-    or when a leading zero follows it.
+    when a leading zero follows it, or when a unit stands only after it.
     """
     touching = [False, *(_touch(*pair) for pair in pairwise(items)), False]
     spaced = not all(touching[1:-1])
     for index, (left, right) in enumerate(pairwise(items)):
-        if _split_number(left, right):
-            alone = not touching[index] and not touching[index + 2]
-            if (spaced and alone) or re.match(r"0\d|\d+;", right.value):
-                raise _comma(left, right, key, f"{_POINT}; put a space after each comma of a list")
+        if not (touching[index + 1] and _GROUPED.fullmatch(left.value)):
+            continue
+        alone = spaced and not touching[index] and not touching[index + 2]
+        if (alone and _FRACTION.match(right.value)) or _TELLING.match(right.value):
+            advice = "; put a space after each comma of a list"
+            raise _comma(left, f"{left.value},{right.value}", key, advice)
 
 
-def _comma(left: yaml.Node, right: yaml.Node, key: str, advice: str) -> ValueError:
-    return _refusal(left, key, f"{left.value},{right.value} looks like a decimal comma; {advice}")
+def _comma(node: yaml.Node, text: str, key: str, advice: str = "") -> ValueError:
+    return _refusal(node, key, f"{text} looks like a decimal comma; {_POINT}{advice}")

@@ -12,12 +12,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from wavedamp.faults import is_refusal
 from wavedamp.store import atomic
 from wavedamp.store.layout import Files
 from wavedamp.study.fingerprint import file_digest
 from wavedamp.study.study import Study
 
 # Names the file with the run's validated config, so that editing the user's own disturbs no job.
+# The next run deletes it, which tells the jobs that outlived their run to stop.
 SNAPSHOT = "WAVEDAMP_SNAPSHOT"
 
 
@@ -38,9 +40,13 @@ class Job(NamedTuple):
         return self.study.files
 
 
-def run_config() -> Any:
-    """The `Config` of the run that started this job."""
-    return pickle.loads(Path(os.environ[SNAPSHOT]).read_bytes())
+def run_config(status: int = 1) -> Any:
+    """The `Config` of the run that started this job. If another run has begun since, exit."""
+    try:
+        return pickle.loads(Path(os.environ[SNAPSHOT]).read_bytes())
+    except FileNotFoundError:
+        print("wavedamp: a later run has taken this folder; nothing is written", file=sys.stderr)
+        sys.exit(status)
 
 
 @contextmanager
@@ -59,16 +65,18 @@ def job() -> Iterator[Job]:
     gc.set_threshold(100_000)
     try:
         settings = json.loads(Path(settings_file).read_bytes())
-        studies = [s for s in run_config().studies.values() if settings["study"] in (s.name, None)]
+        # If a job fails, Snakemake deletes its outputs, which by now may be a later run's.
+        studies = run_config(status=0).studies
+        chosen = [study for name, study in studies.items() if settings["study"] in (name, None)]
         files = {name: file_digest(Path(name)) for name in settings.get("reads", [])}
         written: list[Path] = []
-        atomic.watchers.append(written.append)
-        yield Job(studies, settings.get("chunk"), int(threads))
+        atomic.watchers += [lambda _: run_config(status=0), written.append]
+        yield Job(chosen, settings.get("chunk"), int(threads))
         if "receipt" in settings:
             files |= {path.as_posix(): file_digest(path) for path in written}
             receipt = json.dumps([settings["fingerprint"], files])
             atomic.write_text(receipt, Path(settings["receipt"]))
         gc.freeze()
     except Exception as error:
-        logging.error(error, exc_info=not isinstance(error, ValueError | OSError))
+        logging.error(error, exc_info=not is_refusal(error))
         sys.exit(1)

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from wavedamp.config.loading import Config, default_path, load_config
+from wavedamp.faults import is_refusal
+from wavedamp.pipeline import slurm
 from wavedamp.pipeline.environment import PLAIN_PATH, prepare_environment
 from wavedamp.pipeline.job import SNAPSHOT, run_config
 from wavedamp.pipeline.lock import lock_folder
@@ -32,8 +34,13 @@ def open_run(workflow: Any) -> Config:
             check_merged(study)
         if not workflow.output_settings.dryrun:
             _take_folder(config)
-    except (ValueError, OSError) as error:
-        sys.exit(f"wavedamp: {error}")
+    except (ValueError, OSError, ImportError) as error:
+        if is_refusal(error):
+            sys.exit(f"wavedamp: {error}")
+        raise
+    for study in config.studies.values():
+        for slip in study.warnings:
+            _say(f"wavedamp: warning: {slip}")
     return config
 
 
@@ -44,6 +51,8 @@ def begin(config: Config, wanted: Iterable[str], submits: bool) -> None:
             f"wavedamp: Snakemake cannot submit jobs with the Python at {sys.executable!r}; "
             "link to its environment from a path without spaces, and start it from there"
         )
+    if submits:
+        slurm.watch(_say)
     settle()
     leftovers = {*RESULTS.glob(UNFINISHED), *FIGURES.glob(UNFINISHED)}
     for study in config.studies.values():
@@ -59,6 +68,7 @@ def begin(config: Config, wanted: Iterable[str], submits: bool) -> None:
 
 def conclude(config: Config) -> None:
     """After the last job: say what to be wary of, and where the results are."""
+    slurm.SUBMITTED.unlink(missing_ok=True)
     for study in config.studies.values():
         for caution in cautions(study):
             _say(f"{'Warning: study' if caution.warning else 'Study'} {study.name}: {caution.text}")
@@ -79,6 +89,9 @@ def _given_config(settings: Any) -> Config:
 def _take_folder(config: Config) -> None:
     if lock_folder():
         _say("Cleared the lock of a run that was killed.")
+    for earlier in STATE.glob("run-*"):
+        earlier.unlink()
+    slurm.cancel_leftovers(_say)
     snapshot = STATE.resolve() / f"run-{secrets.token_hex(8)}"
     with replacing(snapshot) as temporary:
         temporary.write_bytes(pickle.dumps(config))

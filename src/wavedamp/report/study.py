@@ -28,9 +28,11 @@ def sections(study: Study, sweeps: Mapping[str, xr.Dataset]) -> list[Section]:
     criteria = sorted(
         study.criteria, key=lambda name: (answers[name]["p"] is None, name != "damping")
     )
-    lead = [block for name in criteria for block in optimum.paragraphs(answers[name], notation)]
+    lead: list[Block] = [Text(slip, warning=True) for slip in study.warnings]
+    lead += [block for name in criteria for block in optimum.paragraphs(answers[name], notation)]
     if modal and modal["requirement"]:
-        lead.insert(1, design.requirement(modal["requirement"], modal["modes"], notation))
+        met = design.requirement(modal["requirement"], modal["modes"], notation)
+        lead.insert(len(study.warnings) + 1, met)
     lead += [*cautions(study), *map(Text, study.notes)]
     tables = [table for name in criteria for table in optimum.tables(answers[name], notation)]
     found = [

@@ -48,6 +48,8 @@ def write_dataset(
 
 def read_dataset(path: Path, group: str | None = None) -> xr.Dataset:
     """Load a netCDF result into memory."""
+    # Imported first, so that a broken library is not taken for a damaged file.
+    import netCDF4  # noqa: F401
     import xarray as xr
 
     with _reading(path):

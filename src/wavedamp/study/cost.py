@@ -15,31 +15,69 @@ MOST_CHUNKS = 500
 VALUES_PER_POINT = 6
 # damping_ratio, frequency, and the last again in Hz.
 VALUES_PER_MODE = 3
+# A search tries about so many positions and viscosities, whatever the study's grid.
+SEARCH = (2000, 50)
 
-
-def points(study: Study) -> int:
-    """How many dampers the sweep tries, on the string and the chain together."""
-    return (study.p.size + study.nodes.size) * study.g.size
+# Snakemake twice over (the job and its step), the libraries, and Numba while it compiles.
+BASE_MB = 1000
+# Starting from a slow file system and compiling with a cold cache.
+BASE_MINUTES = 10
+# A node can be this much slower than the machine that the estimates come from.
+SLOWDOWN = 5
+# Four times 8 bytes: a merge holds the chunks, joins them, sorts them, and HDF5 buffers them.
+MB_PER_VALUE = 32e-6
+# To read a stored value, and write or draw it.
+SECONDS_PER_VALUE = 2e-7
+# A job that needs less than this may run on a cluster's login node.
+TRIVIAL_MB = 1500
 
 
 def stored_values(study: Study) -> int:
-    """How many numbers the sweep stores."""
-    return points(study) * (VALUES_PER_POINT + VALUES_PER_MODE * (study.modes or 0))
-
-
-def sweep_seconds(study: Study) -> float:
-    """The time of the whole sweep on one thread."""
-    total = seconds(study.model, study.forcing, study.output, study.p.size, study.g.size)
-    if study.chain is not None:
-        total += seconds(study.chain, study.forcing, study.output, study.nodes.size, study.g.size)
-    if study.modes:
-        from wavedamp.modal import limits
-
-        total += limits.seconds(points(study), study.modes)
-    return total
+    """How many numbers the sweep stores, for the string and the chain together."""
+    points = (study.p.size + study.nodes.size) * study.g.size
+    return points * (VALUES_PER_POINT + VALUES_PER_MODE * (study.modes or 0))
 
 
 def default_chunks(study: Study) -> int:
     """The number of chunks. It ignores the machine, so that any machine can finish a run."""
-    needed = max(sweep_seconds(study) / CHUNK_SECONDS, stored_values(study) / CHUNK_VALUES)
+    sweep = _grid_seconds(study, study.p.size, study.nodes.size, study.g.size)
+    needed = max(sweep / CHUNK_SECONDS, stored_values(study) / CHUNK_VALUES)
     return min(math.ceil(needed), MOST_CHUNKS)
+
+
+def memory_mb(step: str, study: Study) -> int:
+    """What a job asks for. The answers never hold the grid."""
+    share = {"sweep": 1 / study.chunks, "merge": 1, "figures": 1, "report": 1}.get(step, 0)
+    return math.ceil(BASE_MB + MB_PER_VALUE * share * stored_values(study))
+
+
+def minutes(step: str, study: Study) -> int:
+    """What a job asks for: the time of its own work, with room to spare."""
+    rows, columns = SEARCH
+    if step == "sweep":
+        work = _grid_seconds(study, study.p.size, study.nodes.size, study.g.size) / study.chunks
+    elif step == "convergence":
+        chains = map(study.model.discretize, study.convergence)
+        work = sum(seconds(c, study.forcing, study.output, c.intervals, columns) for c in chains)
+    elif step in ("merge", "figures", "report"):
+        work = SECONDS_PER_VALUE * stored_values(study)
+    else:
+        work = _grid_seconds(study, rows, study.nodes.size, columns)
+    return math.ceil(BASE_MINUTES + SLOWDOWN * work / 60)
+
+
+def is_trivial(study: Study) -> bool:
+    """Whether merging and drawing the study is too small a job to submit."""
+    return memory_mb("merge", study) < TRIVIAL_MB
+
+
+def _grid_seconds(study: Study, rows: int, nodes: int, columns: int) -> float:
+    """The time on one thread for so many positions, nodes of the chain, and viscosities."""
+    total = seconds(study.model, study.forcing, study.output, rows, columns)
+    if study.chain is not None:
+        total += seconds(study.chain, study.forcing, study.output, nodes, columns)
+    if study.modes:
+        from wavedamp.modal import limits
+
+        total += limits.seconds((rows + nodes) * columns, study.modes)
+    return total

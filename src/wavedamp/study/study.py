@@ -38,6 +38,7 @@ class Study:
     figures: Drawing
     settings: dict[str, Any]  # The study's part of the config, as plain data.
     notes: tuple[str, ...] = ()  # Sentences for the user on what was adjusted.
+    warnings: tuple[str, ...] = ()  # On settings that are allowed, but may be slips.
 
     @property
     def bounds(self) -> tuple[tuple[float, float], tuple[float, float]]:

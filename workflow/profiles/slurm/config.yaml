@@ -10,3 +10,11 @@ latency-wait: 60
 # Unlike sacct, squeue needs no accounting database.
 slurm-status-command: squeue
 slurm-init-seconds-before-status-checks: 10
+# All but source-cache, which lies in the home folder: the nodes may have none.
+shared-fs-usage:
+  - input-output
+  - persistence
+  - software-deployment
+  - software-deployment-cache
+  - sources
+  - storage-local-copies
