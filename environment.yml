@@ -17,6 +17,7 @@ dependencies:
   - pillow>=10.0
   - pint>=0.24
   - psutil>=5.9
+  - pygments>=2.15
   - pyyaml>=6.0
   - scipy>=1.15
   - snakemake>=9.27,<10
