@@ -11,18 +11,19 @@ dependencies:
   - jsonschema>=4.18
   - lazy-loader>=0.4
   - matplotlib>=3.10
-  - netcdf4>=1.7
-  - numba>=0.61
-  - numpy>=2.0
+  - netcdf4>=1.7.2
+  - numba>=0.64
+  - numpy>=2.4.5
   - pillow>=10.0
-  - pint>=0.24
+  - pint>=0.24.4
   - psutil>=5.9
   - pygments>=2.15
-  - pyyaml>=6.0
+  - pyyaml>=6.0.3
   - scipy>=1.15
   - snakemake>=9.27,<10
   - snakemake-executor-plugin-slurm>=2.8
   - tabulate>=0.9
+  - tqdm>=4.66
   - xarray>=2025.1
   - pip
   - pip:
