@@ -13,14 +13,14 @@ import wavedamp as wd
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(12)
 
 
-def power(string, forcing, omega, p, g, output=None):
-    h = wd.transfer(string, forcing, 1j * omega, p, g, output=output)
+def power(string, forcing, omega, p, g, output=None, damper=None):
+    h = wd.transfer(string, forcing, 1j * omega, p, g, output=output, damper=damper)
     return (abs(h) ** 2).sum(axis=-1) if isinstance(forcing, list) else abs(h) ** 2
 
 
 def panels(string, stop, graded=True):
     """Nodes and weights on [0, stop], in panels no wider than the sharpest peak."""
-    edges = np.linspace(0, stop, 2 + int(stop / min(string.damping / 2, 2)))
+    edges = np.linspace(0, stop, 2 + int(stop / min(string.damping / 2, 2 * string.rate)))
     if graded:
         edges = np.concatenate([[0], edges[1] * 2.0 ** np.arange(-50, 0), edges[1:]])
     half = np.diff(edges)[:, None] / 2
@@ -75,16 +75,16 @@ def h2_boundary(string, p, g, stop=20_000.0):
     return np.sqrt(rays + (weights * window) @ excess / np.pi)
 
 
-def hinf(string, forcing, p, g, output=None, stop=500.0):
+def hinf(string, forcing, p, g, output=None, stop=500.0, damper=None):
     """The highest of a dense scan's peaks up to `stop`, each refined."""
-    step = min(string.damping / 16, 0.05)
+    step = min(string.damping / 16, 0.05 * string.rate)
     omega = np.concatenate([[0], np.geomspace(1e-9, 0.9, 90) * step, np.arange(step, stop, step)])
-    f = power(string, forcing, omega, p, g, output)
+    f = power(string, forcing, omega, p, g, output, damper)
     best = f.max()
     inner = 1 + np.flatnonzero((f[1:-1] > f[:-2]) & (f[1:-1] >= f[2:]) & (f[1:-1] > 0.98 * best))
     for i in inner[np.argsort(-f[inner])[:20]]:
         found = minimize_scalar(
-            lambda t, i=i: -power(string, forcing, omega[i] + t, p, g, output),
+            lambda t, i=i: -power(string, forcing, omega[i] + t, p, g, output, damper),
             bounds=(omega[i - 1] - omega[i], omega[i + 1] - omega[i]),
             options={"xatol": 1e-8 * step},
         )

@@ -4,6 +4,7 @@ from .engine.limits import AccuracyWarning as AccuracyWarning
 from .modal.dataset import modes as modes
 from .modal.dataset import poles as poles
 from .modal.dataset import real_poles as real_poles
+from .modal.shapes import mode_shapes as mode_shapes
 from .models.cable import Cable as Cable
 from .models.chain import Chain as Chain
 from .models.damper import Damper as Damper

@@ -27,4 +27,6 @@ ForcingSpec: TypeAlias = str | Mapping[str, object] | Sequence[str | Mapping[str
 OutputSpec: TypeAlias = Mapping[str, object] | None
 # "impulse", "step", {"sine": ω} or {"t": times, "u": values}.
 SignalSpec: TypeAlias = str | Mapping[str, object]
+# A number of modes, or text such as "below 3 Hz".
+Modes: TypeAlias = int | str | Mapping[str, Quantity]
 Ends: TypeAlias = Literal["clamped", "pinned"]

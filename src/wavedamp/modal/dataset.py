@@ -11,14 +11,14 @@ from wavedamp.models.labels import coordinates, frequency_variables, provenance
 from wavedamp.models.response import flat, groups
 from wavedamp.models.structure import Structure
 from wavedamp.threads import for_each
-from wavedamp.types import Quantities, Quantity
+from wavedamp.types import Modes, Quantities, Quantity
 
 
 def poles(
     string: Structure,
     p: Quantities,
     g: Quantities,
-    count: int = 5,
+    count: Modes = 5,
     *,
     damper: Damper | None = None,
 ) -> Complexes:
@@ -31,7 +31,7 @@ def poles(
         string: A `String`, a `Cable`, a `Chain` or any other `Structure`; its damping may be 0.
         p: The damper's positions; on a chain, nodes.
         g: Its viscosities, from 0 to ∞.
-        count: How many poles to give.
+        count: How many poles to give, or text such as "below 3 Hz".
         damper: What the damper has besides its dashpot.
 
     Returns:
@@ -84,7 +84,7 @@ def modes(
     string: Structure,
     p: Quantities,
     g: Quantities,
-    count: int = 5,
+    count: Modes = 5,
     *,
     damper: Damper | None = None,
     threads: int = 1,
@@ -98,7 +98,8 @@ def modes(
         string: A `String`, a `Cable`, a `Chain` or any other `Structure`; its damping may be 0.
         p: A sequence of positions; on a chain, nodes.
         g: A sequence of viscosities from 0 to ∞.
-        count: How many modes to give.
+        count: How many modes to give, or text such as "below 3 Hz" for as many as there are
+            without a damper.
         damper: What the damper has besides its dashpot.
         threads: How many positions to work on at once. The values do not depend on it.
 

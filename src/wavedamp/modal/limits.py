@@ -1,6 +1,11 @@
 """What the search for poles accepts and costs. The config reader imports this, so it is light."""
 
-from wavedamp.checks import count
+import math
+import re
+from collections.abc import Mapping
+
+from wavedamp.checks import count, number
+from wavedamp.models.quantities import in_si
 from wavedamp.models.structure import Structure
 
 # The cost grows with the square of the number of modes.
@@ -10,14 +15,34 @@ MAX_DAMPING = 1e4
 # Relative to |s|. Two poles that are about to collide are known to the square root of rounding.
 ACCURACY = 1e-10
 
+_BELOW = re.compile(r"(?:all\s+)?(?:modes\s+)?(?:below|under|up to|<)\s*(.+)|(\d.*hz)", re.I)
 _SECONDS_PER_MODE = 1e-5
 
 
 def check_modes(modes: object, name: str, model: Structure) -> int:
-    """A number of modes that the model has."""
+    """A number of modes that the model has; or of those below a frequency, without any damper."""
+    if isinstance(modes, Mapping) and set(modes) == {"below"}:
+        return _count_below(modes["below"], name, model)
+    if isinstance(modes, str) and (match := _BELOW.fullmatch(modes.strip())):
+        return _count_below(match[1] or match[2], name, model)
     found, masses = count(modes, name, 1, MAX_MODES), model.waves.masses
     if masses and found > masses:
         raise ValueError(f"{name}: the chain has only {masses} modes, not {found}")
+    return found
+
+
+def _count_below(frequency: object, name: str, model: Structure) -> int:
+    limit = number(in_si(frequency, name, "Hz"), name, minimum=0, strict=True)
+    for asked in (60, MAX_MODES + 1):
+        natural = model.scaled_frequencies(asked) * model.rate / math.tau
+        if (found := int((natural < limit).sum())) < asked:
+            break
+    if not found:
+        raise ValueError(
+            f"{name}: no mode is below {limit:g} Hz; the first is at {natural[0]:.4g} Hz"
+        )
+    if found > MAX_MODES:
+        raise ValueError(f"{name}: more than the limit of {MAX_MODES} modes are below {limit:g} Hz")
     return found
 
 

@@ -33,6 +33,8 @@ _ROUNDING = 2e-15
 # A pole that is damped so many times more than the least damped mode, and at least this much, may
 # be one that a damper has added.
 _HEAVIER, _HEAVY = 5, 0.1
+# Dashpots within this share of the length act as one on the low modes.
+_TOGETHER = 1e-3
 
 
 def damping_ratios(s: Complexes) -> Floats:
@@ -133,12 +135,13 @@ class PoleSolver:
     def _spare(self, p: float, g: Floats) -> np.ndarray:
         """How many pairs of poles the dampers can add, for each viscosity."""
         fitted, varied = self.mounting.fitted, self.mounting.varied(p)
-        places = {mount.x for mount in fitted if 0 < mount.gamma < math.inf}
-        dashpots = len(places) + ((g > 0) & (g < math.inf)) * bool(
-            varied and varied.x not in places
-        )
+        places = [mount.x for mount in fitted if 0 < mount.gamma < math.inf]
+        apart = [
+            int((np.diff(sorted(own)) > _TOGETHER).sum())
+            for own in (places, [*places, *([varied.x] if varied else [])])
+        ]
         others = sum(not mount.is_dashpot for mount in (*fitted, varied) if mount)
-        return np.asarray(np.maximum(dashpots - 1, 0) + others)
+        return np.asarray(np.where((g > 0) & (g < math.inf), apart[1], apart[0]) + others)
 
     def _taut(self, p: float, gamma: Floats, count: int) -> Complexes:
         delta, r = self.mounting.model.delta, self.mounting.model.short_side(p)

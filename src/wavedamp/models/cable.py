@@ -1,35 +1,77 @@
-"""A taut cable: the string in physical units."""
+"""A cable in physical units: taut, or with sag and bending stiffness."""
 
 import math
-from dataclasses import dataclass, field
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from typing import Final, cast
 
-from wavedamp.checks import number
-from wavedamp.models import quantities
+from wavedamp.checks import Complexes, Floats, InputWarning, number
+from wavedamp.models import cable_modes, quantities
+from wavedamp.models.conversion import GRAVITY
 from wavedamp.models.quantities import in_si
+from wavedamp.models.shapes import Shape
 from wavedamp.models.string import String
-from wavedamp.types import Quantity
+from wavedamp.models.structure import Waves
+from wavedamp.types import Ends, Quantity
+
+# In kg/m³, as the Scruton number of the Post-Tensioning Institute takes it.
+AIR_DENSITY = 1.225
+# ℓ√(T/EI). Below the first it is a beam and no cable; above the last, rounding hides the layer.
+SLENDERNESS_LIMITS = (1.0, 1e12)
+# A cable of this λ² is inextensible to six digits.
+MAX_IRVINE_PARAMETER = 1e8
+# The tension is sought downwards in steps of this ratio. Another one down to this share of it that
+# has the same frequency is worth a warning.
+_TENSION_STEP, _RIVAL_TENSION = 0.95, 0.5
 
 
-@dataclass(frozen=True, init=False)
+class _NotGiven:
+    """Tells an argument that was left out from a None that `dataclasses.replace` passes on."""
+
+    def __repr__(self) -> str:
+        return "None"
+
+
+_NOT_GIVEN: Final = cast(None, _NotGiven())
+
+
+@dataclass(frozen=True, init=False, repr=False)
 class Cable(String):
-    """A string with k = T/m and d = 2ζω₁, where ω₁ = πc/ℓ. Mode n has the damping ratio ζ/n.
+    """m q_tt + m d q_t + EI q'''' − T q'' + (λ²T/ℓ³) ∫(q − chord) dx = load, across the chord.
 
-    With a cable, p is in m or a percentage of the length, g is in N·s/m, and forces are in N and
-    loads in N/m.
+    q lies in the plane of the sag. The damping is d = 2ζω₁ with ω₁ = π√(T/m)/ℓ, so mode n of a taut
+    cable has the damping ratio ζ/n. With a cable, p is in m or a percentage of the length, g is in
+    N·s/m, and forces are in N and loads in N/m.
 
     Args:
-        length: ℓ.
-        tension: T.
+        length: ℓ, along the chord.
+        tension: T; or give `frequency`.
         mass_per_length: m.
         damping_ratio: ζ, of the first mode.
+        bending_stiffness: EI.
+        ends: "clamped" or "pinned"; it matters only with bending stiffness.
+        axial_stiffness: EA. With the inclination θ it gives the sag, λ² = σ²EA/(T(1 + σ²/8)), where
+            σ is the weight times cos θ over T.
+        inclination: θ, from the horizontal; a plain number is in degrees, as the attribute is.
+        irvine_parameter: λ², in place of `axial_stiffness`. It can always be read afterwards.
+        diameter: The outer diameter, for the Scruton number.
+        frequency: The measured first frequency in the plane of the sag, without a damper; a plain
+            number is in Hz. The tension is then the highest that gives it.
 
     Raises:
-        ValueError: A value is out of range or has the wrong dimension.
+        ValueError: A value is missing, is out of range or has the wrong dimension, or the sag is
+            over 1/8 of the span.
+
+    Warns:
+        InputWarning: The tension is below the cable's weight, or another fits `frequency` too.
 
     Example:
         >>> import wavedamp as wd
-        >>> wd.Cable("220 m", "7115 kN", "85 kg/m", "0.1%").tension
-        7115000.0
+        >>> stay = wd.Cable("546.9 m", "6240.5 kN", "91.3 kg/m", "0.1%", "1888 kN*m^2",
+        ...                 axial_stiffness="2178 MN", inclination=23)
+        >>> print(f"{stay.irvine_parameter:.2f} {stay.first_frequency:.4f}")
+        1.82 0.2566
     """
 
     damping: float = field(init=False)
@@ -37,28 +79,82 @@ class Cable(String):
     tension: float
     mass_per_length: float
     damping_ratio: float
+    bending_stiffness: float = 0.0
+    ends: Ends = "clamped"
+    axial_stiffness: float | None = None
+    inclination: float = 0.0
+    diameter: float | None = None
+    # λ² if it was given. A derived one is no field, so that `replace` derives it anew.
+    _sag: float | None = None
 
     def __init__(
         self,
         length: Quantity,
-        tension: Quantity,
-        mass_per_length: Quantity,
-        damping_ratio: Quantity,
+        tension: Quantity | None = None,
+        mass_per_length: Quantity | None = None,
+        damping_ratio: Quantity | None = None,
+        bending_stiffness: Quantity = 0,
+        ends: Ends = "clamped",
+        axial_stiffness: Quantity | None = None,
+        inclination: Quantity = 0,
+        irvine_parameter: Quantity | None = _NOT_GIVEN,
+        diameter: Quantity | None = None,
+        *,
+        frequency: Quantity | None = None,
+        _sag: float | None = None,
     ) -> None:
-        def positive(value: Quantity, name: str, unit: str) -> float:
-            return number(in_si(value, name, unit), name, minimum=0, strict=True)
-
-        span = positive(length, "length", "m")
+        sag = _sag if irvine_parameter is _NOT_GIVEN else irvine_parameter
+        for name, value in (("mass_per_length", mass_per_length), ("damping_ratio", damping_ratio)):
+            if value is None:
+                raise ValueError(f"{name}: missing; it is required")
+        if (tension is None) == (frequency is None):
+            fault = "missing; give it or" if tension is None else "give only one of it and"
+            raise ValueError(f"tension: {fault} the measured first frequency")
+        if sag is not None and axial_stiffness is not None:
+            raise ValueError(
+                "irvine_parameter: follows from axial_stiffness; give only one of them"
+            )
         own = {
-            "tension": positive(tension, "tension", "N"),
-            "mass_per_length": positive(mass_per_length, "mass_per_length", "kg/m"),
+            "length": _positive(length, "length", "m"),
+            "tension": _positive(tension, "tension", "N"),
+            "mass_per_length": _positive(mass_per_length, "mass_per_length", "kg/m"),
             "damping_ratio": quantities.damping_ratio(damping_ratio, "damping_ratio"),
+            "bending_stiffness": _within(bending_stiffness, "bending_stiffness", "N*m^2"),
+            "ends": str(ends).strip().lower(),
+            "axial_stiffness": _positive(axial_stiffness, "axial_stiffness", "N"),
+            "inclination": _within(inclination, "inclination", "deg", -90, 90),
+            "diameter": _positive(diameter, "diameter", "m"),
+            "_sag": None if sag is None else _within(sag, "irvine_parameter", ""),
         }
-        for name, value in own.items():
-            object.__setattr__(self, name, value)
+        if own["ends"] not in ("clamped", "pinned"):
+            raise ValueError(f"ends: must be clamped or pinned, not {ends!r:.60}")
+        vars(self).update(own)
+        if measured := _positive(frequency, "frequency", "Hz"):
+            vars(self).update(tension=self._tension_for(measured))
         stiffness = self.tension / self.mass_per_length
-        first_mode = math.pi * math.sqrt(stiffness) / span
-        super().__init__(span, 2 * self.damping_ratio * first_mode, stiffness)
+        first_mode = math.pi * math.sqrt(stiffness) / self.length
+        super().__init__(self.length, 2 * self.damping_ratio * first_mode, stiffness)
+        self._check_theory()
+
+    def __repr__(self) -> str:
+        shown = {f.name: v for f in fields(self) if (v := getattr(self, f.name)) != f.default}
+        text = ", ".join(f"{name}={value!r}" for name, value in shown.items())
+        return f"{type(self).__name__}({text.replace('_sag', 'irvine_parameter')})"
+
+    @property
+    def irvine_parameter(self) -> float:
+        """λ², which measures the sag; 0 for none."""
+        return self._scaled(self.tension)[1]
+
+    @property
+    def first_frequency(self) -> float:
+        """The lowest natural frequency, in Hz."""
+        return self._frequency_at(self.tension)
+
+    def scruton_number(self, damping_ratio: float) -> float:
+        """m ζ/(ρ D²), with ρ = 1.225 kg/m³; NaN without a diameter."""
+        area = (self.diameter or math.nan) ** 2
+        return self.mass_per_length * damping_ratio / (AIR_DENSITY * area)
 
     @property
     def mass(self) -> float:
@@ -68,9 +164,129 @@ class Cable(String):
     def physical(self) -> bool:
         return True
 
+    @property
+    def waves(self) -> Waves:
+        return Waves(bending=self._scaled(self.tension)[0])
+
+    @property
+    def has_closed_form(self) -> bool:
+        return not (self.bending_stiffness or self.irvine_parameter)
+
+    def scaled_green(
+        self, z2: Complexes, outputs: Sequence[Shape], loads: Sequence[Shape]
+    ) -> Complexes:
+        from wavedamp.models.cable_green import cable_green
+
+        return cable_green(z2, outputs, loads, *self._scaled(self.tension))
+
+    def scaled_frequencies(self, count: int) -> Floats:
+        return cable_modes.frequencies(*self._scaled(self.tension), count)
+
+    def scaled_shapes(self, count: int, x: Floats) -> Floats:
+        return cable_modes.shapes(*self._scaled(self.tension), count, x)
+
     def parameters(self) -> dict[str, float | str]:
+        further: dict[str, float | str | None] = {
+            "bending_stiffness": self.bending_stiffness,
+            "ends": self.ends if self.bending_stiffness else None,
+            "axial_stiffness": self.axial_stiffness,
+            "inclination": self.inclination,
+            "irvine_parameter": self.irvine_parameter,
+            "diameter": self.diameter,
+        }
         return super().parameters() | {
             "tension": self.tension,
             "mass_per_length": self.mass_per_length,
             "first_mode_damping_ratio": self.damping_ratio,
+            **{name: value for name, value in further.items() if value},
         }
+
+    @property
+    def _weight_across(self) -> float:
+        """The weight's component across the chord. Over 8T, it is the sag over the span."""
+        cosine = math.sin(math.radians(90 - abs(self.inclination)))
+        return self.mass_per_length * GRAVITY * self.length * cosine
+
+    def _scaled(self, tension: float) -> tuple[float, float, bool]:
+        """EI/(Tℓ²), λ², and whether the ends are clamped."""
+        sag, slope = self._sag or 0.0, (self._weight_across / tension) ** 2
+        if self.axial_stiffness:
+            sag = slope * self.axial_stiffness / (tension * (1 + slope / 8))
+        return self.bending_stiffness / (tension * self.length**2), sag, self.ends == "clamped"
+
+    def _frequency_at(self, tension: float) -> float:
+        rate = math.sqrt(tension / self.mass_per_length) / self.length
+        return float(cable_modes.frequencies(*self._scaled(tension), 1)[0]) * rate / math.tau
+
+    def _tension_for(self, frequency: float) -> float:
+        """Sag and bending raise the frequency, so the tension is at most the taut string's."""
+        from scipy.optimize import brentq
+
+        taut = self.mass_per_length * (2 * self.length * frequency) ** 2
+        if not any(self._scaled(taut)[:2]):
+            return taut
+        least = self.bending_stiffness * (SLENDERNESS_LIMITS[0] / self.length) ** 2
+        least = max(least, self._weight_across if self.axial_stiffness else 1e-6 * taut)
+
+        def excess(tension: float) -> float:
+            return self._frequency_at(tension) / frequency - 1
+
+        found: list[float] = []
+        high, above = taut / _TENSION_STEP**0.5, True
+        while high > max(least, _RIVAL_TENSION * found[0] if found else 0) and len(found) < 2:
+            low = max(_TENSION_STEP * high, least)
+            if (excess(low) > 0) != above:
+                found.append(brentq(excess, low, high, rtol=1e-14))
+                above = not above
+            high = low if self.axial_stiffness or not found else 0.0
+        if not found:
+            raise ValueError(
+                f"frequency: no tension gives this cable {frequency:.4g} Hz; its bending stiffness "
+                "or its sag keeps the first frequency above that"
+            )
+        if len(found) > 1:
+            warnings.warn(
+                f"frequency: with this sag, the tensions {found[0] / 1e3:.5g} kN and "
+                f"{found[1] / 1e3:.5g} kN both give {frequency:.4g} Hz; the higher is used",
+                InputWarning,
+                stacklevel=3,
+            )
+        return found[0]
+
+    def _check_theory(self) -> None:
+        bending, sag, _ = self._scaled(self.tension)
+        low, high = SLENDERNESS_LIMITS
+        if bending and not low * (1 - 1e-12) <= bending**-0.5 <= high:
+            raise ValueError(
+                f"bending_stiffness: gives ℓ√(T/EI) = {bending**-0.5:.3g}, which for a cable must "
+                f"be from {low:g} to {high:g}; check its unit and that of the tension"
+            )
+        if self.axial_stiffness and self._weight_across > self.tension:
+            raise ValueError(
+                f"tension: with {self.tension:.6g} N the sag is "
+                f"{self._weight_across / self.tension / 8:.3g} of the span; the theory behind "
+                "axial_stiffness holds only up to 1/8"
+            )
+        if sag > MAX_IRVINE_PARAMETER:
+            name = "axial_stiffness" if self.axial_stiffness else "irvine_parameter"
+            raise ValueError(
+                f"{name}: λ² = {sag:.3g} is past the limit of {MAX_IRVINE_PARAMETER:g}"
+            )
+        if (weight := self.mass_per_length * GRAVITY * self.length) > self.tension:
+            warnings.warn(
+                f"tension: {self.tension:.6g} N could not carry the cable's own weight of "
+                f"{weight:.4g} N; a plain number is in N, so for kilonewtons write kN",
+                InputWarning,
+                stacklevel=3,
+            )
+
+
+def _positive(value: Quantity | None, name: str, unit: str) -> float | None:
+    return None if value is None else number(in_si(value, name, unit), name, minimum=0, strict=True)
+
+
+def _within(value: Quantity, name: str, unit: str, low: float = 0, high: float = math.inf) -> float:
+    found = number(in_si(value, name, unit), name, minimum=low)
+    if found > high:
+        raise ValueError(f"{name}: must be at most {high:g}, not {found:g}")
+    return found

@@ -21,7 +21,7 @@ from wavedamp.optimisation.refinement import verdict
 from wavedamp.optimisation.result import Minimum, Optimum, Span
 from wavedamp.optimisation.tolerance import position_range, viscosity_range
 from wavedamp.optimisation.viscosity import Range, Trial
-from wavedamp.types import ForcingSpec, OutputSpec, Quantities
+from wavedamp.types import ForcingSpec, Modes, OutputSpec, Quantities
 
 # `p_range` and `g_range` end where the value is this much worse.
 WORSE = 0.05
@@ -39,7 +39,7 @@ def optimize(
     *,
     output: OutputSpec | Output = None,
     damper: Damper | None = None,
-    modes: int | None = None,
+    modes: Modes | None = None,
     rtol: float | None = None,
 ) -> Optimum:
     """The global optimum over position and viscosity.
@@ -56,7 +56,7 @@ def optimize(
         g: The bounds (min, max), or one fixed viscosity; by default from 0 to ∞.
         output: A mapping such as {"point": 7}; by default the mean displacement.
         damper: What the damper has besides its dashpot.
-        modes: The number of modes, for "damping".
+        modes: For "damping": the number of modes, or text such as "below 3 Hz".
         rtol: The relative tolerance of the norms.
 
     Returns:
@@ -87,7 +87,7 @@ def optima(
     *,
     output: OutputSpec | Output = None,
     damper: Damper | None = None,
-    modes: int | None = None,
+    modes: Modes | None = None,
     rtol: float | None = None,
 ) -> dict[str, Optimum]:
     """`optimize` by each of the criteria. H∞ draws on the optimum of H2, which is found once."""

@@ -13,7 +13,7 @@ from wavedamp.optimisation import floor as floors
 from wavedamp.optimisation.arguments import objective_for, viscosity_bounds
 from wavedamp.optimisation.objective import Objective
 from wavedamp.optimisation.viscosity import Trial, best_at
-from wavedamp.types import ForcingSpec, OutputSpec, Quantities
+from wavedamp.types import ForcingSpec, Modes, OutputSpec, Quantities
 
 
 def best_viscosity(
@@ -25,7 +25,7 @@ def best_viscosity(
     *,
     output: OutputSpec | Output = None,
     damper: Damper | None = None,
-    modes: int | None = None,
+    modes: Modes | None = None,
     rtol: float | None = None,
 ) -> xr.Dataset:
     """The best viscosity at each position.
@@ -40,7 +40,7 @@ def best_viscosity(
         g: The bounds (min, max); by default from 0 to ∞.
         output: A mapping such as {"point": 7}; by default the mean displacement.
         damper: What the damper has besides its dashpot.
-        modes: The number of modes, for "damping".
+        modes: For "damping": the number of modes, or text such as "below 3 Hz".
         rtol: The relative tolerance of the norms.
 
     Returns:

@@ -1,22 +1,26 @@
 """`wavedamp.requirement`: which dampers give every mode a required damping ratio."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from wavedamp.checks import one
 from wavedamp.models.damper import Damper
-from wavedamp.models.quantities import damping_ratio
+from wavedamp.models.measures import required_ratio
 from wavedamp.models.structure import Structure
 from wavedamp.optimisation.arguments import objective_for
 from wavedamp.optimisation.objective import Objective
 from wavedamp.optimisation.position import positions
-from wavedamp.optimisation.viscosity import Range, best_at, grid, range_below
-from wavedamp.types import Quantity
+from wavedamp.optimisation.viscosity import Range, Trial, best_at, grid, range_below
+from wavedamp.types import Modes, Quantity
 
 _ANY = (0.0, math.inf)
 _RTOL = 1e-7
+# A rough best damper that reaches this share of the requirement is looked at exactly.
+_NEARLY = 0.9
 
 
 @dataclass(frozen=True)
@@ -27,8 +31,8 @@ class Requirement:
         ratio: The damping ratio that each mode must reach.
         p: The position that was asked about.
         g_range: The viscosities that meet it there, around the best one; None if none does.
-        nearest_p: The least distance from an anchorage at which some damper meets it: 0 if no
-            damper is needed, and None if none will do.
+        nearest_p: The least distance from the anchorage next to `p` at which some damper meets it:
+            0 if no damper is needed, and None if none will do.
         nearest_g: That damper's viscosity.
     """
 
@@ -40,15 +44,21 @@ class Requirement:
 
 
 def requirement(
-    string: Structure, ratio: Quantity, p: Quantity, modes: int, *, damper: Damper | None = None
+    string: Structure,
+    ratio: Quantity | Mapping[str, Quantity],
+    p: Quantity,
+    modes: Modes,
+    *,
+    damper: Damper | None = None,
 ) -> Requirement:
     """The dampers with which each of the lowest modes has a required damping ratio.
 
     Args:
         string: A `String`, a `Cable`, a `Chain` or any other `Structure`.
-        ratio: The damping ratio, such as 0.005 or "0.5%".
+        ratio: The damping ratio, such as 0.005 or "0.5%"; or {"logarithmic_decrement": 0.03}; or,
+            for a cable with a diameter, {"scruton_number": 10}.
         p: The damper's position.
-        modes: The number of modes that must reach it.
+        modes: The number of modes that must reach it, or text such as "below 3 Hz".
         damper: What the damper has besides its dashpot.
 
     Returns:
@@ -64,28 +74,40 @@ def requirement(
         5.42
     """
     objective = objective_for(string, None, "damping", None, modes, None, damper)
-    level, place = -damping_ratio(ratio, "ratio"), one(string.positions(p), "p")
+    level, place = -required_ratio(ratio, "ratio", string), one(string.positions(p), "p")
     best, g_range = best_at(objective, place, _ANY, exact=True), None
     if best.value <= level:
         trials = grid(objective, place, _ANY)
         g_range = range_below(objective.exact, place, trials, best.g, level, _RTOL)
-    return Requirement(-level, place, g_range, *_nearest(objective, level))
+    return Requirement(-level, place, g_range, *nearest(objective, level, place))
 
 
-def _nearest(objective: Objective, level: float) -> tuple[float | None, float | None]:
+def nearest(objective: Objective, level: float, p: float) -> tuple[float | None, float | None]:
+    """The least distance from the anchorage next to `p` at which the cost can reach `level`, and
+    the viscosity that does it.
+    """
+    from scipy.optimize import brentq
+
     if objective.exact(0.0, np.zeros(1))[0] <= level:
         return 0.0, 0.0
-    failing = 0.0
-    for place in positions(objective, (0.0, objective.model.length / 2))[1:]:
-        if not objective.mounting.is_stable(place):
+    length, failing = objective.model.length, 0.0
+
+    @cache
+    def best(distance: float, exact: bool = True) -> Trial:
+        return best_at(
+            objective, length - distance if 2 * p > length else distance, _ANY, exact=exact
+        )
+
+    for distance in map(float, positions(objective, (0.0, length / 2))[1:]):
+        if not objective.mounting.is_stable(length - distance if 2 * p > length else distance):
             break
-        meeting = best_at(objective, float(place), _ANY, exact=True)
-        if meeting.value <= level:
-            while meeting.p - failing > _RTOL * meeting.p and not objective.is_lumped:
-                middle = best_at(objective, (failing + meeting.p) / 2, _ANY, exact=True)
-                failing, meeting = (
-                    (failing, middle) if middle.value <= level else (middle.p, meeting)
+        if best(distance, False).value <= _NEARLY * level and best(distance).value <= level:
+            if failing and not objective.is_lumped and best(failing).value > level:
+                edge = brentq(lambda x: best(x).value - level, failing, distance, rtol=_RTOL / 4)
+                # The answer must meet the level, which the root itself may just miss.
+                distance = next(
+                    x for x in (edge * (1 + _RTOL / 2), distance) if best(x).value <= level
                 )
-            return meeting.p, meeting.g
-        failing = meeting.p
+            return distance, best(distance).g
+        failing = distance
     return None, None

@@ -22,6 +22,8 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(ORDER)
 _SLOWEST = 1e-13
 # Within this many times its noise, a function does not show where its zeros are.
 _BLUR = 30.0
+# The terms beyond the parabola stay below this share of the value.
+_HIGHER = 0.15
 # A panel is at least this share of ω wide, so that its nodes differ.
 _RESOLUTION = 1e-14
 # The taper falls from 1 to 0 over a band as erfc does from minus this to this.
@@ -53,15 +55,22 @@ def power(terms: Floats, i: int, gamma: float) -> float:
 
 @helper
 def _width(series: Complexes, noise: float, t: float, major: float) -> float:
-    """The widest panel from t whose ellipse holds neither zero of the series' local parabola."""
-    value = slope = bend = 0j
+    """The widest panel from t over whose ellipse the series is a parabola without a zero."""
+    value = slope = bend = cubic = quartic = 0j
     for k in range(series.size - 1, -1, -1):
+        quartic, cubic = quartic * t + cubic, cubic * t + bend
         bend, slope, value = bend * t + slope, slope * t + value, value * t + series[k]
     size = math.sqrt(square(value)) + _BLUR * noise
     if size < 1e-140:
         return 1.0
     slope, bend = slope * value.conjugate() * size**-2, bend * value.conjugate() * size**-2
-    spread, width = root(slope * slope - 4 * bend + 1e-30), 1.0
+    spread, allowed = root(slope * slope - 4 * bend + 1e-30), (_HIGHER * size) ** 2
+    width = 1.0
+    reach = 0.5 * (1 + major)
+    while (
+        max(square(cubic), square(quartic) * (reach * width) ** 2) * (reach * width) ** 6 > allowed
+    ):
+        width *= 0.8
     for reciprocal in (0.5 * (spread - slope), -0.5 * (spread + slope)):
         zero = inverse(reciprocal + 1e-20)
         width = min(width, 2 * (major * math.sqrt(square(zero)) - zero.real) / (major * major - 1))

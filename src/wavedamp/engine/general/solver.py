@@ -179,7 +179,7 @@ class GeneralSolver:
         if masses <= (most if rough else _SHORT_CHAIN):
             # A spring or an inerter can have a mode of its own above those of the chain.
             dampers = [mounting.damper, *(fitted.damper for fitted in mounting.model.dampers)]
-            reach = 2 * (2 * (masses + 1) + sum(self._own_frequency(d, masses) for d in dampers))
+            reach = 8 * (2 * (masses + 1) + sum(self._own_frequency(d, masses) for d in dampers))
         for band in range(_MOST_BANDS):
             yield band, band >= _FIRST_BANDS - 1 and self._edges[band + 1] > reach
             if min(self._first * 2**band / math.pi, masses) > most:

@@ -1,0 +1,41 @@
+"""The measures in which engineers state the damping of a mode."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wavedamp.checks import Floats, number
+from wavedamp.models.quantities import damping_ratio, in_si
+from wavedamp.models.structure import Structure
+
+MEASURES = ("damping_ratio", "logarithmic_decrement", "scruton_number")
+
+
+def logarithmic_decrement(ratio: ArrayLike) -> Floats:
+    """2πζ/√(1 − ζ²), which is inf for a mode that does not oscillate."""
+    zeta = np.asarray(ratio, float)
+    with np.errstate(divide="ignore"):
+        return np.asarray(math.tau * zeta / np.sqrt(1 - zeta**2))
+
+
+def required_ratio(spec: object, name: str, model: Structure) -> float:
+    """The damping ratio that `spec` asks for: itself, or one of the `MEASURES` with its value."""
+    if not isinstance(spec, Mapping):
+        return damping_ratio(spec, name)
+    if len(spec) != 1 or not set(spec) <= set(MEASURES):
+        raise ValueError(f"{name}: give a damping ratio, or exactly one of {', '.join(MEASURES)}")
+    ((measure, given),) = spec.items()
+    name = name if measure in name else f"{name}.{measure}"
+    if measure == "damping_ratio":
+        return damping_ratio(given, name)
+    value = number(in_si(given, name, ""), name, minimum=0)
+    if measure == "logarithmic_decrement":
+        return value / math.hypot(math.tau, value)
+    per_ratio = float(getattr(model.continuous, "scruton_number", lambda _: math.nan)(1.0))
+    if math.isnan(per_ratio):
+        raise ValueError(f"{name}: needs a cable with a diameter")
+    if value >= per_ratio:
+        raise ValueError(f"{name}: {value:g} would take critical damping or more on this cable")
+    return value / per_ratio
