@@ -14,6 +14,7 @@ dependencies:
   - netcdf4>=1.7.2
   - numba>=0.64
   - numpy>=2.4.5
+  - openpyxl>=3.1
   - pillow>=10.0
   - pint>=0.24.4
   - psutil>=5.9
