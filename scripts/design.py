@@ -1,10 +1,14 @@
-"""Score a study's optimal dampers by modal damping, and trace the root locus."""
+"""Assess a study's best damper for its modes, with their shapes and their root locus."""
 
-from wavedamp.compute.design import design, locus
+from wavedamp.compute.assessment import shapes
+from wavedamp.compute.design import design, sizing_of
+from wavedamp.compute.locus import locus
 from wavedamp.pipeline.job import job
 from wavedamp.store.storage import read_json, write_dataset, write_json
 
 with job() as this:
     optimum = read_json(this.files.optimum)
     write_json(design(this.study, optimum), this.files.design)
-    write_dataset(locus(this.study, optimum), this.files.locus)
+    sizing = sizing_of(this.study, optimum)
+    write_dataset(locus(sizing), this.files.locus)
+    write_dataset(shapes(sizing), this.files.shapes)

@@ -38,10 +38,11 @@ rule convergence:
 
 rule design:
     input:
-        answer("design", reads=["optimum"], keys=["required_damping_ratio"]),
+        answer("design", reads=["optimum"], keys=["required_damping_ratio", "margins"]),
     output:
         FILES.design,
         FILES.locus,
+        FILES.shapes,
     log:
         "logs/{study}/design.log",
     benchmark:

@@ -33,7 +33,7 @@ def numbers(study):
         files.best_viscosity,
         *tables(files),
         *([files.convergence] if study.convergence else []),
-        *([files.design, files.locus] if study.modes else []),
+        *([files.design, files.locus, files.shapes] if study.modes else []),
         *([files.motion] if study.motion else []),
     ]
 

@@ -2,7 +2,13 @@
 
 import argparse
 
-from wavedamp.cli.problem import add_problem_arguments, print_blocks, read_problem, value
+from wavedamp.cli.problem import (
+    add_problem_arguments,
+    print_blocks,
+    read_damper,
+    read_problem,
+    value,
+)
 
 SUMMARY = "print the H2 and H-infinity norms for some dampers"
 
@@ -22,7 +28,9 @@ def run(arguments: argparse.Namespace) -> int:
 
     model, forcing, output = read_problem(arguments)
     p, g, rtol = (value(arguments, name) for name in ("p", "g", "rtol"))
-    found = norms(model, forcing, p, g, output=output, rtol=rtol)
+    found = norms(
+        model, forcing, p, g, output=output, damper=read_damper(arguments, model), rtol=rtol
+    )
     names = [str(name) for name in found.data_vars]
     points = [
         {"p": found.p.values[i], "g": found.g.values[j]}

@@ -1,16 +1,38 @@
 """`wavedamp optimize`."""
 
+from __future__ import annotations
+
 import argparse
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 from wavedamp.cli.problem import (
     add_problem_arguments,
+    flag,
     print_blocks,
+    read_damper,
     read_problem,
     value,
 )
 from wavedamp.criteria import CRITERIA, NORMS, criteria_for
 
+if TYPE_CHECKING:
+    from wavedamp.figures.notation import Notation
+    from wavedamp.models.structure import Structure
+    from wavedamp.report.blocks import Block
+
 SUMMARY = "find the best position and viscosity"
+
+# The keys of a study that size a damper by its modes, with each flag's placeholder and help.
+_DESIGN = {
+    "modes": ("N", 'the modes that the criterion damping covers: a count, or "below 3 Hz"'),
+    "required_damping_ratio": ("Z", "that each of them must reach, such as 0.5%%"),
+    "required_logarithmic_decrement": ("D", "the same as a logarithmic decrement"),
+    "required_scruton_number": ("SC", "the same as a Scruton number; needs --diameter"),
+    "amplitude": ("A", "from rest to peak, for the damper's force and stroke; default 100 mm"),
+    "g_tolerance": ("SHARE", "how far g may be off; default 20%%"),
+    "tension_tolerance": ("SHARE", "how far the tension may be off; default 10%%"),
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,34 +46,67 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=list(CRITERIA),
         help="by default both norms, and damping too if --modes is given",
     )
-    parser.add_argument("--modes", metavar="N", help="how many modes the criterion damping covers")
+    design = parser.add_argument_group("sizing by modal damping")
+    for name, (symbol, text) in _DESIGN.items():
+        design.add_argument(flag(name), metavar=symbol, help=text)
     add_problem_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from wavedamp.compute.assessment import assess, required
+    from wavedamp.compute.sizing import Sizing
+    from wavedamp.config.margins import parse_margins, parse_requirement
     from wavedamp.figures.notation import Notation
+    from wavedamp.modal.limits import check_modes
     from wavedamp.models.labels import provenance
+    from wavedamp.optimisation.arguments import viscosity_bounds
     from wavedamp.optimisation.optimum import optima, optimize
-    from wavedamp.report import optimum
     from wavedamp.store.storage import to_json
 
     model, forcing, output = read_problem(arguments)
     p, g, rtol, modes = (value(arguments, name) for name in ("p", "g", "rtol", "modes"))
-    options = {"output": output, "modes": modes, "rtol": rtol}
+    damper = read_damper(arguments, model)
+    keys = {name: given for name in _DESIGN if (given := value(arguments, name)) is not None}
+    ratio, margins = parse_requirement(keys, model), parse_margins(keys, model)
+    options = {"output": output, "damper": damper, "modes": modes, "rtol": rtol}
     if name := arguments.criterion:
         found = {name: optimize(model, forcing, name, p, g, **options)}
     else:
         criteria = sorted(criteria_for(modes), key=NORMS.__contains__)
         found = optima(model, forcing, criteria, p, g, **options)
     answers = {criterion: best.to_dict() for criterion, best in found.items()}
-    notation = Notation.of_problem(model, forcing, output)
+    design = None
+    # Of a string, the modes are assessed only if one of the further keys asks for it.
+    if (best := found.get("damping")) and (model.physical or len(keys) > 1):
+        count = check_modes(modes, "modes", model)
+        sizing = Sizing(model, damper, best.p, best.g, count, viscosity_bounds(model, g))
+        met = None if ratio is None else required(sizing, ratio)
+        design = {"modes": count, "requirement": met, "assessment": assess(sizing, margins)}
     if arguments.json:
-        print(to_json({**answers, "problem": provenance(model, forcing, output)}))
-        return 0
-    blocks = [
+        problem = provenance(model, forcing, output, damper)
+        print(to_json({**answers, **({"design": design} if design else {}), "problem": problem}))
+    else:
+        print_blocks(_blocks(answers, design, model, Notation.of_problem(model, forcing, output)))
+    return 0
+
+
+def _blocks(
+    answers: Mapping[str, Any],
+    modal: Mapping[str, Any] | None,
+    model: Structure,
+    notation: Notation,
+) -> list[Block]:
+    """In the order of the report."""
+    from wavedamp.report import design, optimum, order, wording
+
+    lead = order.missed(modal, notation) if modal else []
+    lead += order.lead(answers, modal, model, notation) if model.physical else []
+    sections = design.sections(modal, notation) if modal else []
+    optima = [
         block
         for answer in answers.values()
         for block in optimum.paragraphs(answer, notation) + optimum.tables(answer, notation)
+        if block not in lead
     ]
-    print_blocks(blocks)
-    return 0
+    supporting = [block for section in sections for block in section.blocks]
+    return [*lead, *wording.fitted(model, notation), *supporting, *optima]

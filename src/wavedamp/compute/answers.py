@@ -51,7 +51,7 @@ def convergence(study: Study, answers: Mapping[str, Any]) -> dict[str, Any]:
     p, g = study.best_damper(answers)
     if not 0 < g < math.inf:
         g = study.model.impedance
-    known = {study.chain.intervals: answers["discrete"]} if study.chain else {}
+    known = {study.intervals: answers["discrete"]} if study.intervals else {}
     return refinement.convergence(
         problem_of(study), study.convergence, (p, g), *study.bounds, known
     )
@@ -59,8 +59,8 @@ def convergence(study: Study, answers: Mapping[str, Any]) -> dict[str, Any]:
 
 def _options(study: Study, criterion: str) -> dict[str, Any]:
     modes = study.modes if criterion == "damping" else None
-    return {"output": study.output, "rtol": study.rtol, "modes": modes}
+    return {"output": study.output, "damper": study.damper, "rtol": study.rtol, "modes": modes}
 
 
 def problem_of(study: Study) -> Problem:
-    return Problem(study.model, study.forcing, study.output, study.rtol)
+    return Problem(study.model, study.forcing, study.output, study.rtol, study.damper)

@@ -64,7 +64,8 @@ def _spread(study: Study) -> tuple[float, ...]:
         return tuple(float(p) for p in (inner if inner.size else study.p))
     first, last = study.p[0], study.p[-1]
     # Over the whole string, half of the curves would often be the mirror images of the others.
-    if first == 0 and last == length and study.forcing.spec == "uniform":
+    symmetric = study.forcing.spec == "uniform" and not study.model.dampers
+    if first == 0 and last == length and symmetric:
         last = length / 2
     ends = int(first == 0), int(last == length)
     positions = np.linspace(first, last, DEFAULT_CURVES + sum(ends))[ends[0] :][:DEFAULT_CURVES]

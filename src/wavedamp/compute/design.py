@@ -1,33 +1,39 @@
-"""Sizing by modal damping: the three designs side by side, the requirement, and the root locus."""
+"""Sizing by modal damping: the three designs side by side, and the assessment of the best."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from wavedamp.compute.answers import problem_of
+from wavedamp.compute.assessment import assess, required
+from wavedamp.compute.sizing import Sizing
 from wavedamp.criteria import NORMS
-from wavedamp.modal.dataset import modes, poles
 from wavedamp.modal.solver import damping_ratios
-from wavedamp.optimisation.requirement import requirement
+from wavedamp.study.margins import MARGINS, REQUIREMENTS
 from wavedamp.study.study import Study
 
-# The locus reaches this factor beyond the viscosities that are best for the first and last mode.
-_LOCUS_REACH = 30
-_LOCUS_POINTS = 601
+
+def sizing_of(study: Study, answers: Mapping[str, Any]) -> Sizing:
+    """The study's best damper for its modes."""
+    best = answers["damping"]
+    return Sizing(
+        study.model, study.damper, best["p"], best["g"], study.modes or 1, study.bounds[1]
+    )
 
 
 def design(study: Study, answers: Mapping[str, Any]) -> dict[str, Any]:
     """The content of design.json: each criterion's best damper, scored by every criterion."""
-    problem, count = problem_of(study), study.modes or 1
+    problem, sizing, ratio = (
+        problem_of(study),
+        sizing_of(study, answers),
+        study.required_damping_ratio,
+    )
     designs = {}
     for criterion in study.criteria:
         p, g = answers[criterion]["p"], answers[criterion]["g"]
         if p is not None:
-            s = poles(study.model, p, g, count)
+            s = sizing.solver.modes(p, np.array([g]), sizing.modes)[0]
             designs[criterion] = {
                 "p": p,
                 "g": g,
@@ -36,18 +42,11 @@ def design(study: Study, answers: Mapping[str, Any]) -> dict[str, Any]:
                 "damping_ratios": damping_ratios(s),
                 "frequencies": s.imag,
             }
-    met = None
-    if study.required_damping_ratio is not None:
-        place = answers["damping"]["p"]
-        met = asdict(requirement(study.model, study.required_damping_ratio, place, count))
-    return {"modes": count, "designs": designs, "requirement": met}
-
-
-def locus(study: Study, answers: Mapping[str, Any]) -> xr.Dataset:
-    """The modes against g, at the position that is best for their damping."""
-    model, p, count = study.model, answers["damping"]["p"], study.modes or 1
-    nearness = model.short_side(p) or 1.0
-    # Near an anchorage, mode n is damped best by this over n.
-    first = model.impedance / (math.pi * nearness)
-    g = np.geomspace(first / count / _LOCUS_REACH, first * _LOCUS_REACH, _LOCUS_POINTS)
-    return modes(model, [p], g, count).squeeze("p")
+    return {
+        "modes": sizing.modes,
+        "designs": designs,
+        "requirement": None if ratio is None else required(sizing, ratio),
+        "assessment": assess(sizing, study.margins),
+        # With these, a redraw without the config comes to the same design.
+        "keys": {k: v for k, v in study.settings.items() if k in (*REQUIREMENTS, *MARGINS)},
+    }

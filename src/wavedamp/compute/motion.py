@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from wavedamp.modal.dataset import poles
+from wavedamp.modal.solver import PoleSolver
+from wavedamp.models.structure import Structure
 from wavedamp.motion.response import respond
 from wavedamp.study.study import Study
 
@@ -22,19 +23,27 @@ def motion(study: Study, answers: Mapping[str, Any]) -> xr.Dataset:
     """`respond` along the dimension `damper`: 0 is without one, and 1 with the best."""
     model, settings = study.model, study.motion or {}
     p, g = study.best_damper(answers)
-    period = 2 / model.rate
+    period = math.tau / _first_frequency(model)
     duration = settings.get("duration")
     if duration is None:
-        decay = -poles(model, p, g, 1)[0].real
+        decay = -PoleSolver.of(model, study.damper).modes(p, np.array([g]), 1)[0, 0].real
         duration = period * float(np.clip(round(_DECAY / decay / period), *_PERIODS))
     t = np.linspace(0, duration, int(np.clip(_SAMPLES_PER_PERIOD * duration / period, *_SAMPLES)))
     signal = settings["signal"]
     if signal == "sine":
         signal = {"sine": settings.get("frequency", math.tau / period)}
     cases = [
-        respond(model, study.forcing, t, p, viscosity, signal=signal, output=study.output)
-        for viscosity in (0.0, g)
+        respond(model, study.forcing, t, p, viscosity, signal=signal, output=study.output, damper=d)
+        for viscosity, d in ((0.0, None), (g, study.damper))
     ]
     labels = {"long_name": "0 without the damper, 1 with it", "units": "1"}
     both = xr.concat(cases, "damper").assign_coords(damper=("damper", [0, 1], labels))
-    return both.assign_attrs(g=g)
+    parts = {f"damper_{name}": value for name, value in study.damper.parameters().items()}
+    return both.assign_attrs(g=g, **parts)
+
+
+def _first_frequency(model: Structure) -> float:
+    """The lowest natural frequency, as the fitted dampers shift it."""
+    if model.dampers:
+        return float(abs(PoleSolver.of(model).modes(0.0, np.zeros(1), 1)[0, 0]))
+    return float(model.scaled_frequencies(1)[0] * model.rate)

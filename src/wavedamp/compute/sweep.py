@@ -32,11 +32,18 @@ def _sweep(study: Study, model: Structure, p: Floats, threads: int) -> xr.Datase
         # The merge adds up the counts and says so once.
         warnings.simplefilter("ignore", AccuracyWarning)
         dataset = norms(
-            model, study.forcing, p, study.g, output=study.output, rtol=study.rtol, threads=threads
+            model,
+            study.forcing,
+            p,
+            study.g,
+            output=study.output,
+            damper=study.damper,
+            rtol=study.rtol,
+            threads=threads,
         )
     if study.modes:
         from wavedamp.modal.dataset import modes
 
         count = min(study.modes, model.waves.masses or study.modes)
-        dataset.update(modes(model, p, study.g, count, threads=threads))
+        dataset.update(modes(model, p, study.g, count, damper=study.damper, threads=threads))
     return dataset.assign_attrs(inaccurate_points=inaccurate(dataset))

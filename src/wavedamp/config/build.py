@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from wavedamp.checks import count
+from wavedamp.checks import Floats, count
 from wavedamp.config.axes import MAX_POINTS, parse_axis
 from wavedamp.config.drawing import parse_drawing, parse_motion
+from wavedamp.config.margins import parse_margins, parse_requirement
+from wavedamp.config.model import check_dampers, parse_damper, parse_model
 from wavedamp.engine.limits import check_damping, check_rtol
 from wavedamp.faults import prefixed
-from wavedamp.models.cable import Cable
-from wavedamp.models.chain import Chain
-from wavedamp.models.quantities import damping_ratio
+from wavedamp.models.damper import Damper
 from wavedamp.models.signals import parse_forcing, parse_output
-from wavedamp.models.string import String
+from wavedamp.models.structure import Structure
 from wavedamp.study.cost import default_chunks, stored_values
 from wavedamp.study.study import Study
 
@@ -38,27 +38,34 @@ def build_study(name: str, settings: Mapping[str, Any]) -> Study:
     """
     notes: list[str] = []
     model = _model(settings)
+    with prefixed("damper."):
+        damper = parse_damper(settings.get("damper", {}), model)
     p = parse_axis(settings["p"], "p", model.positions, notes)
     g = parse_axis(settings["g"], "g", model.viscosities, notes)
     chain = _chain(settings, model, p[0], p[-1], notes)
     study = Study(
         name=name,
         model=model,
+        damper=damper,
         chain=chain,
         forcing=parse_forcing(settings["forcing"], model),
         output=parse_output(settings.get("output"), model),
         p=p,
         g=g,
-        nodes=np.empty(0) if chain is None else chain.nodes_within(p[0], p[-1]),
+        nodes=_nodes(chain, p[0], p[-1]),
         rtol=check_rtol(settings["rtol"]) if "rtol" in settings else None,
         chunks=1,
-        convergence=_convergence(settings.get("convergence", chain is not None)),
+        convergence=_convergence(
+            settings.get("convergence", chain is not None), model, chain, damper
+        ),
         modes=_modes(settings, model),
-        required_damping_ratio=_required_damping_ratio(settings),
+        required_damping_ratio=parse_requirement(settings, model),
+        margins=parse_margins(settings, model),
         motion=_motion(settings, model),
         figures=parse_drawing(settings.get("figures", {}), model),
         settings=dict(settings),
     )
+    _check_dampers(study)
     if stored_values(study) > MAX_STORED_VALUES:
         raise ValueError(
             f"p: with g, the grid needs {stored_values(study):,} stored values, past the limit of "
@@ -68,31 +75,30 @@ def build_study(name: str, settings: Mapping[str, Any]) -> Study:
     return replace(study, chunks=chunks, notes=tuple(notes))
 
 
-def _model(settings: Mapping[str, Any]) -> String:
-    if "string" in settings and "cable" in settings:
-        raise ValueError("cable: takes the place of string; give only one of the two")
-    if "cable" in settings:
-        with prefixed("cable."):
-            cable = Cable(**settings["cable"])
-        with prefixed("cable.damping_ratio: "):
-            check_damping(cable)
-        return cable
-    if "string" not in settings:
-        raise ValueError("string: missing; a study needs string or cable")
-    with prefixed("string."):
-        string = String(**settings["string"])
-        check_damping(string)
-    return string
+def _model(settings: Mapping[str, Any]) -> Structure:
+    model = parse_model(settings)
+    with prefixed("cable.damping_ratio: " if model.physical else "string."):
+        check_damping(model)
+    return model
+
+
+def _check_dampers(study: Study) -> None:
+    """At every position that a job will try."""
+    check_dampers(study.model, study.damper, study.p, study.g)
+    for name, own in study.figures.curves.items():
+        for p in own.get("p", []):
+            with prefixed(f"figures.{name}.p: "):
+                check_dampers(study.model, study.damper, np.array([p]), study.g)
 
 
 def _chain(
-    settings: Mapping[str, Any], model: String, low: float, high: float, notes: list[str]
-) -> Chain | None:
+    settings: Mapping[str, Any], model: Structure, low: float, high: float, notes: list[str]
+) -> Structure | None:
     if "intervals" not in settings:
         return None
     intervals = count(settings["intervals"], "intervals", 2, MAX_INTERVALS)
     chain = model.discretize(intervals)
-    if chain.nodes_within(low, high).size:
+    if _nodes(chain, low, high).size:
         return chain
     notes.append(
         f"The chain of {intervals} intervals has no node between p = {low:g} and {high:g}, so only "
@@ -101,18 +107,33 @@ def _chain(
     return None
 
 
-def _convergence(spec: bool | list[Any]) -> tuple[int, ...]:
-    if isinstance(spec, bool):
-        return DEFAULT_CONVERGENCE if spec else ()
+def _nodes(chain: Structure | None, low: float, high: float) -> Floats:
+    return np.empty(0) if chain is None else np.asarray(chain.nodes_within(low, high))
+
+
+def _convergence(
+    spec: bool | list[Any], model: Structure, chain: Structure | None, damper: Damper
+) -> tuple[int, ...]:
+    if spec is False:
+        return ()
+    if spec is True:
+        spec = list(DEFAULT_CONVERGENCE)
+        if chain is not None and not (model.has_closed_form and damper.is_dashpot):
+            # These have a node at each fitted damper, and are few, as each takes far longer.
+            own = (chain.waves.masses or 0) + 1
+            spec = [min(factor * own, MAX_INTERVALS // own * own) for factor in (1, 2, 4)]
     intervals = sorted({count(item, "convergence", 2, MAX_INTERVALS) for item in spec})
     if not 2 <= len(intervals) <= MAX_CONVERGENCE_STEPS:
         raise ValueError(
             f"convergence: give from 2 to {MAX_CONVERGENCE_STEPS} numbers of intervals, or false"
         )
+    with prefixed("convergence: "):
+        for size in intervals:
+            model.discretize(size)
     return tuple(intervals)
 
 
-def _modes(settings: Mapping[str, Any], model: String) -> int | None:
+def _modes(settings: Mapping[str, Any], model: Structure) -> int | None:
     if "modes" not in settings:
         return None
     from wavedamp.modal import limits
@@ -122,16 +143,7 @@ def _modes(settings: Mapping[str, Any], model: String) -> int | None:
     return limits.check_modes(settings["modes"], "modes", model)
 
 
-def _required_damping_ratio(settings: Mapping[str, Any]) -> float | None:
-    key = "required_damping_ratio"
-    if key not in settings:
-        return None
-    if "modes" not in settings:
-        raise ValueError(f"{key}: needs modes, the number of modes that must reach it")
-    return damping_ratio(settings[key], key)
-
-
-def _motion(settings: Mapping[str, Any], model: String) -> dict[str, Any] | None:
+def _motion(settings: Mapping[str, Any], model: Structure) -> dict[str, Any] | None:
     spec = settings.get("motion", model.physical or "modes" in settings)
     return None if spec is False else parse_motion({} if spec is True else spec, model)
 

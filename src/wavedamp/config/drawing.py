@@ -5,7 +5,7 @@ from typing import Any
 
 from wavedamp.checks import count, number
 from wavedamp.models.quantities import in_si
-from wavedamp.models.string import String
+from wavedamp.models.structure import Structure
 from wavedamp.study.figures import FAMILIES, Drawing
 
 # What journals ask of a raster figure.
@@ -20,7 +20,7 @@ MAX_FREQUENCY = 1e4
 MAX_DURATION = 4000
 
 
-def parse_drawing(spec: Mapping[str, Any], model: String) -> Drawing:
+def parse_drawing(spec: Mapping[str, Any], model: Structure) -> Drawing:
     """The settings of the figures. A ValueError starts with the key."""
     window = {
         end: _positive(value, f"figures.frequency.{end}", MAX_FREQUENCY * model.rate)
@@ -33,7 +33,7 @@ def parse_drawing(spec: Mapping[str, Any], model: String) -> Drawing:
     return Drawing(curves, window.get("min"), window.get("max"), dpi)
 
 
-def _family(spec: Mapping[str, Any], name: str, model: String) -> dict[str, list[float]]:
+def _family(spec: Mapping[str, Any], name: str, model: Structure) -> dict[str, list[float]]:
     read = {"p": model.positions, "g": model.viscosities}
     values = {key: read[key](spec[key], f"figures.{name}.{key}").ravel().tolist() for key in spec}
     fixed, varied = FAMILIES[name]
@@ -44,7 +44,7 @@ def _family(spec: Mapping[str, Any], name: str, model: String) -> dict[str, list
     return values
 
 
-def parse_motion(spec: Mapping[str, Any], model: String) -> dict[str, Any]:
+def parse_motion(spec: Mapping[str, Any], model: Structure) -> dict[str, Any]:
     """The signal, and its frequency and duration where they are given."""
     settings: dict[str, Any] = {"signal": spec.get("signal", "step").strip().lower()}
     if settings["signal"] not in ("step", "impulse", "sine"):

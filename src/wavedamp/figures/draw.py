@@ -3,6 +3,7 @@
 from functools import partial
 
 from wavedamp.criteria import NORMS
+from wavedamp.figures import shapes
 from wavedamp.figures.convergence import draw_convergence
 from wavedamp.figures.maps import draw_maps
 from wavedamp.figures.modal import draw_damping, draw_locus
@@ -47,9 +48,12 @@ def draw_study(study: Study) -> None:
     if study.modes:
         locus, design = read_dataset(files.locus), read_json(files.design)
         with page("damping", (SINGLE + 1, 3.2)) as figure:
-            draw_damping(figure, locus, design, study.model, notation)
+            draw_damping(figure, locus, design, notation)
         with page("locus", (SINGLE, 3.3)) as figure:
             draw_locus(figure, locus, design, notation)
+        stored = read_dataset(files.shapes)
+        with page("shapes", (DOUBLE, shapes.height(stored))) as figure:
+            shapes.draw_shapes(figure, stored, notation)
     if study.motion is not None:
         with page("motion", (DOUBLE, 5.2)) as figure:
             draw_motion(figure, read_dataset(files.motion), notation)

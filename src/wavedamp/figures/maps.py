@@ -9,6 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 
 from wavedamp.checks import Floats
 from wavedamp.figures.notation import Notation
@@ -44,9 +45,12 @@ def draw_maps(
     colours = colour_scale(list(grids.values()))
     for axes, (model, grid) in zip(panels, grids.items(), strict=True):
         paint(axes, model, grid, colours, frame)
+        mark_fitted(axes, frame, notation)
         axes.set_xlabel(notation.p_label)
         if len(grids) > 1:
             axes.set_title(model.capitalize())
+    if (marks := panels[0].get_legend_handles_labels()[0]) and not panels[0].get_legend():
+        panels[0].legend(handles=marks[:1], loc="lower left")
     panels[0].set_ylabel(notation.g_label)
     for axes in panels[1:]:
         axes.tick_params(labelleft=False)
@@ -76,6 +80,15 @@ def paint(axes: Axes, model: str, grid: Floats, colours: Normalize | None, frame
     mark_scale(axes.xaxis, frame.x)
     mark_scale(axes.yaxis, frame.y)
     axes.set(xlim=frame.x.limits, ylim=frame.y.limits)
+
+
+def mark_fitted(axes: Axes, frame: Frame, notation: Notation) -> None:
+    """A line at each fitted damper that lies within the map."""
+    for p in notation.fitted:
+        if frame.x.values[0] <= p <= frame.x.values[-1]:
+            outline = [withStroke(linewidth=2, foreground="black")]
+            x = float(frame.x.place([p])[0])
+            axes.axvline(x, color="white", ls=":", path_effects=outline, label="fitted damper")
 
 
 def add_colour_bar(

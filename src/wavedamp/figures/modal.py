@@ -1,6 +1,5 @@
 """The modes against the viscosity: their damping ratios and their root locus."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,27 +10,27 @@ from matplotlib.lines import Line2D
 
 from wavedamp.figures.notation import Notation, labelled
 from wavedamp.figures.style import line_style
-from wavedamp.models.string import String
 
 # More modes than this are drawn without an entry each in the legend.
 _NAMED = 10
 
 
 def draw_damping(
-    figure: Figure, locus: xr.Dataset, design: Mapping[str, Any], model: String, notation: Notation
+    figure: Figure, locus: xr.Dataset, design: Mapping[str, Any], notation: Notation
 ) -> None:
-    """ζ against g for each mode, beside the asymptote (p/ℓ) κ/(1 + κ²) plus the string's own ζ."""
+    """ζ against g for each mode, beside its asymptote."""
     axes = figure.subplots()
     p, g = float(locus.p), locus.g.values
-    nearness = model.short_side(p)
     shown = g / notation.g_scale
     for n in locus.mode.values:
         colour = line_style(n - 1)["color"]
         label = f"mode {n}" if n <= _NAMED else None
         axes.plot(shown, 100 * locus.damping_ratio.sel(mode=n), color=colour, label=label)
-        kappa = n * math.pi * nearness * g / model.impedance
-        asymptote = nearness * kappa / (1 + kappa**2) + model.delta / (math.tau * n)
+        asymptote = locus.asymptote.sel(mode=n)
         axes.plot(shown, 100 * asymptote, color=colour, linestyle=":", linewidth=1)
+    # Far from the anchorage the asymptote is far off, and must not set the scale.
+    exact = 100 * float(locus.damping_ratio.max())
+    top = 1.05 * max(exact, min(100 * float(locus.asymptote.max()), 1.2 * exact))
     axes.add_line(Line2D([], [], color="0.3", linestyle=":", label="asymptote"))
     best = design["designs"]["damping"]
     if g[0] <= best["g"] <= g[-1]:
@@ -40,9 +39,10 @@ def draw_damping(
         )
     if design["requirement"]:
         required = 100 * design["requirement"]["ratio"]
+        top = max(top, 1.05 * required)
         axes.axhline(required, color="0.3", linestyle="--", linewidth=0.8, label="required")
     axes.set(
-        xscale="log", xlim=(shown[0], shown[-1]), ylim=(0, None), title=f"$p$ = {notation.p(p)}"
+        xscale="log", xlim=(shown[0], shown[-1]), ylim=(0, top or 1), title=f"$p$ = {notation.p(p)}"
     )
     axes.set(xlabel=notation.g_label, ylabel=r"Damping ratio $\zeta$ [%]")
     axes.grid()
@@ -64,8 +64,8 @@ def draw_locus(
     dots = axes.scatter(real, frequency, s=3, c=g, norm="log", linewidths=0, rasterized=True)
     figure.colorbar(dots, ax=axes, label=notation.g_label, pad=0.03)
     best = design["designs"]["damping"]
-    chosen = np.array(best["frequencies"])
-    marks = real_part(np.array(best["damping_ratios"]), chosen)
+    chosen = np.array(best["frequencies"], float)
+    marks = real_part(np.array(best["damping_ratios"], float), chosen)
     axes.plot(marks, chosen, "k*", markersize=7, label="optimum")
     # Poles that leave for infinity would squeeze the others against the axis.
     left = 1.05 * max(real.min(), 3 * min(np.quantile(real, 0.1), marks.min()))

@@ -7,7 +7,6 @@ from matplotlib.figure import Figure
 
 from wavedamp.figures.notation import Notation, labelled
 
-_TITLES = ("Without a damper", "With the optimal damper")
 # The colours end at this quantile of |q|, so that an impulse's spikes do not take them all.
 _SATURATION = 0.999
 
@@ -29,9 +28,11 @@ def draw_motion(figure: Figure, motion: xr.Dataset, notation: Notation) -> None:
             extent=extent,
             interpolation="bilinear",
         )
-        axes.set(title=_TITLES[case], ylabel=labelled("$x$", notation.units["p"]))
+        axes.set(title=notation.cases[case], ylabel=labelled("$x$", notation.units["p"]))
+        for place in notation.fitted:
+            axes.axhline(place, color="black", linestyle=":", linewidth=0.8)
         style = {"color": "C0", "linewidth": 1.1} if case else {"color": "0.6", "linewidth": 0.7}
-        output.plot(t, motion.y[case], label=_TITLES[case], **style)
+        output.plot(t, motion.y[case], label=notation.cases[case], **style)
     panels[1].axhline(motion.attrs["p"], color="black", linestyle="--", linewidth=0.6)
     figure.colorbar(
         image, ax=panels, label=labelled("Displacement $q$", notation.units["p"]), pad=0.02

@@ -54,6 +54,7 @@ class Notation:
 
     units: Mapping[str, str]
     physical: bool
+    fitted: tuple[float, ...] = ()  # The positions of the dampers that are already there.
 
     @classmethod
     def of(cls, study: Study) -> Notation:
@@ -67,7 +68,14 @@ class Notation:
         }
         if model.physical:
             shown["g"] = "kN·s/m"
-        return cls(shown, model.physical)
+        return cls(shown, model.physical, tuple(damper.p for damper in model.dampers))
+
+    @property
+    def cases(self) -> tuple[str, str]:
+        """The names of the structure before and after the damper is added."""
+        if self.fitted:
+            return "Without the new damper", "With the new damper"
+        return "Without a damper", "With the optimal damper"
 
     @property
     def g_scale(self) -> float:

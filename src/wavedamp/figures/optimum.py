@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
 from wavedamp.checks import Floats
-from wavedamp.figures.maps import add_colour_bar, colour_scale, paint
+from wavedamp.figures.maps import add_colour_bar, colour_scale, mark_fitted, paint
 from wavedamp.figures.notation import Notation
 from wavedamp.figures.scales import Frame
 
@@ -25,6 +25,8 @@ _MARK: dict[str, Any] = {
 _OUTLINE = [withStroke(linewidth=2, foreground="black")]
 # The region is broken where its positions are this share of the axis apart.
 _GAP = 0.012
+# No more entries of the legend fit side by side.
+_IN_ONE_ROW = 4
 
 
 def draw_optimum(
@@ -46,6 +48,7 @@ def draw_optimum(
         curve = frame.x.place(best.p), frame.y.place(best[f"g_{criterion}"] / notation.g_scale)
         label = "best $g$ at each $p$"
         axes.plot(*curve, color="white", linewidth=1, path_effects=_OUTLINE, label=label)
+        mark_fitted(axes, frame, notation)
         _mark_minima(axes, answers[criterion], frame, notation)
         key |= {
             name: handle for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)
@@ -57,7 +60,8 @@ def draw_optimum(
     panels[0].set_ylabel(notation.g_label)
     for axes in panels[1:]:
         axes.tick_params(labelleft=False)
-    figure.legend(key.values(), key, loc="outside lower center", ncols=len(key), frameon=False)
+    columns = len(key) if len(key) <= _IN_ONE_ROW else 3
+    figure.legend(key.values(), key, loc="outside lower center", ncols=columns, frameon=False)
 
 
 def _mark_minima(axes: Axes, answer: Mapping[str, Any], frame: Frame, notation: Notation) -> None:

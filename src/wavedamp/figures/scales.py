@@ -112,8 +112,8 @@ class Frame:
         x = Scale.fit(study.p, prefer_log=False)
         y = Scale.fit(study.g / g_scale, prefer_log=True)
         node_edges = x.edges
-        if study.chain is not None and study.p.size > 1:
-            half = study.model.length / study.chain.intervals / 2
+        if study.intervals and study.p.size > 1:
+            half = study.model.length / study.intervals / 2
             borders = np.append(study.nodes - half, study.nodes[-1] + half)
             node_edges = x.place(np.maximum(borders, 0)) if x.log else np.clip(borders, *x.limits)
         return cls(x, y, node_edges)

@@ -8,7 +8,7 @@ from wavedamp.config.build import build_study
 from wavedamp.config.loading import Config, load_config, parse_config
 from wavedamp.packaged import PAPER_CONFIG
 from wavedamp.store.layout import Files
-from wavedamp.store.storage import read_attributes, read_dataset
+from wavedamp.store.storage import read_attributes, read_dataset, read_json
 from wavedamp.study import fingerprint
 from wavedamp.study.study import Study
 
@@ -35,7 +35,10 @@ def stored_config() -> Config:
         if "definition" not in dataset.attrs:
             raise ValueError(f"{path}: is not a merged result of the pipeline")
         grid = {axis: dataset[axis].values.tolist() for axis in ("p", "g")}
-        study = build_study(name, json.loads(dataset.attrs["definition"]) | grid)
+        keys = json.loads(dataset.attrs["definition"]) | grid
+        if "modes" in keys and Files(name).design.exists():
+            keys |= read_json(Files(name).design).get("keys", {})
+        study = build_study(name, keys)
         # The files do not hold figure settings, but those of the paper's studies are known.
         if name in paper and fingerprint.settings(paper[name]) == fingerprint.settings(study):
             study = paper[name]

@@ -19,6 +19,7 @@ class Table:
     caption: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
+    leading: bool = False  # It is the answer, and stands out.
 
 
 @dataclass(frozen=True)

@@ -1,60 +1,165 @@
-"""The report's part on modal damping."""
+"""The report's parts on a design by modal damping, from design.json."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 from wavedamp.criteria import CRITERIA
-from wavedamp.figures.notation import Notation, digits
-from wavedamp.report.blocks import Block, Picture, Table, Text
+from wavedamp.figures.notation import MISSING, Notation, digits, labelled
+from wavedamp.report import order, wording
+from wavedamp.report.blocks import Block, Picture, Section, Table, Text
+from wavedamp.report.wording import DIGITS, is_missing, percent
+
+Data = Mapping[str, Any]
+
+_EFFECTS = {
+    "taut": "Taut string, dashpot on a rigid support",
+    "sag": "with sag",
+    "bending_stiffness": "with bending stiffness",
+    "stiffness": "with the spring",
+    "inertance": "with the inerter",
+    "mass": "with the damper's mass",
+    "support_stiffness": "with the flexible support",
+    "all": "with all of these",
+}
 
 
-def requirement(met: Mapping[str, Any], modes: int, notation: Notation) -> Text:
-    """Which dampers give every mode the required damping ratio."""
-    goal = f"the required damping ratio of {notation.norm('damping', met['ratio'])}"
-    if met["g_range"]:
-        low, high = (notation.g(end, 4) for end in met["g_range"])
-        text = (
-            f"At p = {notation.p(met['p'])}, g from {low} to {high} gives all {modes} modes {goal}."
-        )
-    else:
-        text = f"No damper at p = {notation.p(met['p'])} gives all {modes} modes {goal}."
-    if met["nearest_p"] is None:
-        text += " Nor does one anywhere else."
-    elif met["nearest_p"] == 0:
-        text += " The internal damping alone does."
-    else:
-        text += (
-            f" The nearest to the anchorage that any damper can is "
-            f"{notation.p(met['nearest_p'], 4)}, with g = {notation.g(met['nearest_g'], 4)}."
-        )
-    return Text(text, warning=not met["g_range"])
+def sections(design: Data, notation: Notation) -> list[Section]:
+    """What supports the choice of the damper. The command line prints all but the pictures."""
+    found = design["assessment"]
+    parts: dict[str, list[Block]] = {
+        "Modal damping": [
+            *order.requirement(design, notation),
+            *_modes(design, notation),
+            Picture("damping"),
+            Picture("locus"),
+        ],
+        "Against the taut string": _effects(found, notation),
+        "Tolerances": _tolerances(found),
+        "For the damper's maker": _duty(found, notation),
+        "Mode shapes": [Picture("shapes")],
+    }
+    return [Section(title, blocks) for title, blocks in parts.items() if blocks]
 
 
-def blocks(design: Mapping[str, Any], notation: Notation) -> list[Block]:
-    scores = [
+def scores(design: Data, notation: Notation) -> Table:
+    rows = [
         [CRITERIA[name].label, notation.p(own["p"]), notation.g(own["g"])]
         + [notation.norm(criterion, own[criterion], 5) for criterion in CRITERIA]
         for name, own in design["designs"].items()
     ]
-    best = design["designs"]["damping"]
-    modes = [
-        [str(n), digits(omega, 5), digits(omega / math.tau, 5), notation.norm("damping", ratio)]
-        for n, (omega, ratio) in enumerate(
-            zip(best["frequencies"], best["damping_ratios"], strict=True), 1
-        )
+    header = ["design", "p", "g", "H2", "H∞", "least damping ratio"]
+    return Table("The best damper by each criterion, scored by all three", header, rows)
+
+
+def _modes(design: Data, notation: Notation) -> list[Block]:
+    modes, met = design["assessment"]["modes"], design["requirement"]
+    frequency, unit = ("frequency_hz", "Hz") if notation.physical else ("frequency", "")
+    scruton = any(mode["scruton_number"] is not None for mode in modes)
+    columns = ["logarithmic_decrement", *["scruton_number"] * scruton]
+
+    def verdict(mode: Data) -> str:
+        words = [] if not met else ["met" if mode["damping_ratio"] >= met["ratio"] else "MISSED"]
+        return "".join(words) if mode["judged"] else ", ".join(["beyond", *words]).lower()
+
+    rows = [
+        [str(mode["mode"]), digits(mode[frequency]), percent(mode["damping_ratio"])]
+        + [digits(mode[name], DIGITS) for name in columns]
+        + [verdict(mode)]
+        for mode in modes
     ]
-    return [
-        Table(
-            "The best damper by each criterion, scored by all three",
-            ["design", "p", "g", "H2", "H∞", "least damping ratio"],
-            scores,
-        ),
-        Table(
-            "The modes with the damper that is best for them",
-            ["mode", "rad/s", "Hz", "damping ratio"],
-            modes,
-        ),
-        Picture("damping"),
-        Picture("locus"),
+    if met:
+        required = [digits(met[name], DIGITS) for name in columns]
+        rows.append(["required", "", percent(met["ratio"]), *required, ""])
+    header = ["mode", labelled("frequency", unit) if unit else "Im s", "damping ratio"]
+    header += ["log. decrement", *["Scruton number"] * scruton, "requirement" if met else ""]
+    text = (
+        f"The damper is chosen for {wording.modes(design['modes'])}; those marked “beyond” had no "
+        "say in it. The logarithmic decrement is 2πζ/√(1 − ζ²)."
+    )
+    text += " The Scruton number is mζ/(ρD²), with ρ = 1.225 kg/m³." * scruton
+    return [Table("The modes with the damper that is best for them", header, rows), Text(text)]
+
+
+def _effects(found: Data, notation: Notation) -> list[Block]:
+    effects = found["effects"]
+    if not effects:
+        return []
+    promised = effects["taut"]["damping"]
+
+    def against(ratio: float) -> list[str]:
+        if is_missing(ratio):
+            return ["unstable", MISSING]
+        known = promised and not is_missing(promised)
+        return [percent(ratio), f"{ratio / promised:.0%}" if known else MISSING]
+
+    rows = [
+        [
+            _EFFECTS[name],
+            notation.g(case["g"], DIGITS),
+            *against(case["damping"]),
+            *against(case["damping_at_taut_g"]),
+        ]
+        for name, case in effects.items()
     ]
+    header = ["model", "best g", "damping", "share", "damping at the taut string's g", "share"]
+    text = (
+        "Each row adds one thing to the taut string, with the damper in the same place. Damping is "
+        "the least damping ratio, and its share is of what the taut string promises."
+    )
+    return [Table("What each effect costs", header, rows), Text(text)]
+
+
+def _tolerances(found: Data) -> list[Block]:
+    grid, worst = found["tolerances"], found["tolerances"]["worst"]
+    tension, g = grid["tension_factors"], grid["g_factors"]
+    # The ends and the middle of each range.
+    down, across = (sorted({0, len(axis) // 2, len(axis) - 1}) for axis in (tension, g))
+    rows = [
+        [f"tension {wording.change(tension[i])}" if len(down) > 1 else "least damping ratio"]
+        + [percent(grid["damping"][i][j]) for j in across]
+        for i in down
+    ]
+    header = ["", *(f"g {wording.change(g[j])}" for j in across)]
+    if len(down) == len(across) == 1:
+        return []
+    table = Table("The least damping ratio when the data are off", header, rows)
+    if is_missing(worst["damping"]):
+        return [table, Text(f"{MISSING} marks a cable that is unstable, or sags too deeply.")]
+    text = f"The worst is {percent(worst['damping'])}, with g {wording.change(worst['g_factor'])}"
+    if len(down) > 1:
+        text += f" and the tension {wording.change(worst['tension_factor'])}"
+        text += ". The sag changes with the tension" * ("irvine_parameter" in found["model"])
+    return [table, Text(f"{text}.")]
+
+
+def _duty(found: Data, notation: Notation) -> list[Block]:
+    # Each column's heading, and for a cable its unit and the factor from SI.
+    columns = {
+        "force": ("force", "kN", 1e-3),
+        "stroke": ("stroke", "mm", 1e3),
+        "velocity": ("velocity", "mm/s", 1e3),
+        "motion": ("motion at p", "mm", 1e3),
+    }
+    if not notation.physical:
+        columns = {name: (title, "", 1.0) for name, (title, _, _) in columns.items()}
+    rows = [
+        [str(row["mode"])]
+        + [
+            MISSING if is_missing(row[name]) else digits(scale * row[name], DIGITS)
+            for name, (_, _, scale) in columns.items()
+        ]
+        for row in found["duty"]
+    ]
+    _, unit, scale = columns["motion"]
+    amplitude = f"{digits(scale * found['amplitude'])} {unit}".strip()
+    header = ["mode", *(labelled(title, unit) for title, unit, _ in columns.values())]
+    text = (
+        "One mode vibrates steadily, with the damper in place. Its amplitude is its largest "
+        "displacement from rest anywhere along the length, which is half of the peak-to-peak "
+        "value. All values are such peaks, to either side, and are proportional to the amplitude. "
+        "Stroke and velocity are those across the dashpot"
+    )
+    if "support_stiffness" in found["damper"]:
+        text += "; the support takes the rest of the motion at p"
+    text += ". The force is that which the damper puts on its support."
+    return [Table(f"The damper's duty at an amplitude of {amplitude}", header, rows), Text(text)]

@@ -31,10 +31,11 @@ def sentence(answer: Answer, notation: Notation) -> str:
         if (answer["gain"] or 0) > 1
         else ", against"
     )
+    without = "with the fitted dampers alone" if notation.fitted else "without one"
     text = (
         f"By {name}, the best damper is at {damper(answer, notation)}: {measure} "
         f"{notation.norm(criterion, answer['value'])}{gain} "
-        f"{notation.norm(criterion, answer['undamped'])} without one."
+        f"{notation.norm(criterion, answer['undamped'])} {without}."
     )
     if answer["twin"] is not None:
         text += f" Its mirror image at p = {notation.p(answer['twin'])} is as good."

@@ -7,7 +7,7 @@ import yaml
 
 from wavedamp.criteria import NORMS
 from wavedamp.figures.notation import Notation
-from wavedamp.report import chain, design, optimum
+from wavedamp.report import chain, design, optimum, order, wording
 from wavedamp.report.blocks import Block, Listing, Picture, Section, Table, Text
 from wavedamp.report.cautions import cautions
 from wavedamp.report.claims import claims
@@ -28,19 +28,24 @@ def sections(study: Study, sweeps: Mapping[str, xr.Dataset]) -> list[Section]:
     criteria = sorted(
         study.criteria, key=lambda name: (answers[name]["p"] is None, name != "damping")
     )
-    lead: list[Block] = [Text(slip, warning=True) for slip in study.warnings]
-    lead += [block for name in criteria for block in optimum.paragraphs(answers[name], notation)]
-    if modal and modal["requirement"]:
-        met = design.requirement(modal["requirement"], modal["modes"], notation)
-        lead.insert(len(study.warnings) + 1, met)
-    lead += [*cautions(study), *map(Text, study.notes)]
+    said = [block for name in criteria for block in optimum.paragraphs(answers[name], notation)]
     tables = [table for name in criteria for table in optimum.tables(answers[name], notation)]
-    found = [
-        Section("", [*dict.fromkeys(lead), Picture("optimum"), *tables]),
-        Section("Norms and responses", [Picture(name) for name in (*NORMS, *FAMILIES)]),
-    ]
-    if modal:
-        found.append(Section("Modal damping", design.blocks(modal, notation)))
+    optima = [Picture("optimum"), *([design.scores(modal, notation)] if modal else []), *tables]
+    lead = order.missed(modal, notation) if modal else []
+    lead += [Text(slip, warning=True) for slip in study.warnings]
+    remarks = [*wording.fitted(study.model, notation), *cautions(study), *map(Text, study.notes)]
+    supporting = design.sections(modal, notation) if modal else []
+    maps = Section("Norms and responses", [Picture(name) for name in (*NORMS, *FAMILIES)])
+    if notation.physical:
+        lead += order.lead({name: answers[name] for name in criteria}, modal, study.model, notation)
+        others = Section("The optimum by each criterion", [*dict.fromkeys(said), *optima])
+        found = [Section("", [*lead, *remarks]), *supporting, others, maps]
+    else:
+        found = [
+            Section("", [*dict.fromkeys([*lead, *said, *remarks]), *optima]),
+            maps,
+            *supporting,
+        ]
     if study.motion is not None:
         found.append(Section("Motion in time", [_motion(study, notation)]))
     discrete: list[Block] = [Picture(f"{norm}-comp") for norm in NORMS if study.chain]
@@ -59,8 +64,8 @@ def _motion(study: Study, notation: Notation) -> Picture:
     driven = "first input" if study.forcing.several else "input"
     return Picture(
         "motion",
-        f"The motion under a unit {stored['signal']} of the {driven}, without a damper and "
-        f"with the one at {optimum.damper(stored, notation)}.",
+        f"The motion under a unit {stored['signal']} of the {driven}, {notation.cases[0].lower()} "
+        f"and with the one at {optimum.damper(stored, notation)}.",
     )
 
 

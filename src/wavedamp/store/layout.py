@@ -23,6 +23,7 @@ class Files:
         self.convergence = self.folder / "convergence.json"
         self.design = self.folder / "design.json"
         self.locus = self.folder / "locus.nc"
+        self.shapes = self.folder / "shapes.nc"
         self.motion = self.folder / "motion.nc"
 
     def chunk(self, fingerprint: str) -> Path:

@@ -3,6 +3,7 @@
 import math
 
 from wavedamp.engine.limits import seconds
+from wavedamp.models.structure import Structure
 from wavedamp.study.study import Study
 
 # A job takes about two seconds to start, so shorter chunks would mostly start up.
@@ -17,6 +18,9 @@ VALUES_PER_POINT = 6
 VALUES_PER_MODE = 3
 # A search tries about so many positions and viscosities, whatever the study's grid.
 SEARCH = (2000, 50)
+# What the general solver of the norms takes beyond the paper's, for a position and for each
+# viscosity there. Its poles take this many times as long, times the number of dampers squared.
+GENERAL_ROW_SECONDS, GENERAL_POINT_SECONDS, GENERAL_POLES = 0.012, 1e-4, 3
 
 # Snakemake twice over (the job and its step), the libraries, and Numba while it compiles.
 BASE_MB = 1000
@@ -57,8 +61,8 @@ def minutes(step: str, study: Study) -> int:
     if step == "sweep":
         work = _grid_seconds(study, study.p.size, study.nodes.size, study.g.size) / study.chunks
     elif step == "convergence":
-        chains = map(study.model.discretize, study.convergence)
-        work = sum(seconds(c, study.forcing, study.output, c.intervals, columns) for c in chains)
+        chains = {size: study.model.discretize(size) for size in study.convergence}
+        work = sum(_norm_seconds(study, chain, size, columns) for size, chain in chains.items())
     elif step in ("merge", "figures", "report"):
         work = SECONDS_PER_VALUE * stored_values(study)
     else:
@@ -73,11 +77,20 @@ def is_trivial(study: Study) -> bool:
 
 def _grid_seconds(study: Study, rows: int, nodes: int, columns: int) -> float:
     """The time on one thread for so many positions, nodes of the chain, and viscosities."""
-    total = seconds(study.model, study.forcing, study.output, rows, columns)
+    total = _norm_seconds(study, study.model, rows, columns)
     if study.chain is not None:
-        total += seconds(study.chain, study.forcing, study.output, nodes, columns)
+        total += _norm_seconds(study, study.chain, nodes, columns)
     if study.modes:
         from wavedamp.modal import limits
 
-        total += limits.seconds((rows + nodes) * columns, study.modes)
+        slower = 1 if study.has_closed_form else GENERAL_POLES * (1 + len(study.model.dampers)) ** 2
+        total += slower * limits.seconds((rows + nodes) * columns, study.modes)
+    return total
+
+
+def _norm_seconds(study: Study, model: Structure, rows: int, columns: int) -> float:
+    total = seconds(model, study.forcing, study.output, rows, columns)
+    if not study.has_closed_form:
+        row = GENERAL_ROW_SECONDS + GENERAL_POINT_SECONDS * columns
+        total += rows * row * len(study.forcing.inputs) * max(1, len(model.dampers))
     return total

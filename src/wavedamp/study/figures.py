@@ -14,8 +14,9 @@ CAPTIONS = {
     "h2-comp": "H2 of the string, and of the chain of {intervals} intervals.",
     "hinf-comp": "H∞ of the string, and of the chain of {intervals} intervals.",
     "convergence": "How the chain approaches the string as its intervals multiply.",
-    "damping": "The damping ratio of each mode against g. Dotted: the asymptote "
-    "(p/ℓ) κ/(1 + κ²) plus the internal damping, which holds only near the anchorage.",
+    "damping": "The damping ratio of each mode against g. Dotted: the asymptote for a damper near "
+    "the anchorage; on a taut string, (p/ℓ) κ/(1 + κ²) plus the internal damping.",
+    "shapes": "The lowest modes without and with the damper, each scaled to an amplitude of 1.",
     "locus": "The root locus: the poles of the same modes as g rises.",
     "motion": "The motion in time, without a damper and with the best one.",
 }

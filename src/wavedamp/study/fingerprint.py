@@ -16,7 +16,8 @@ _LENGTH = 16
 # forgetting one costs time and never correctness.
 _WIRING = ("bundle", "cli", "pipeline")
 _PRESENTATION = (*_WIRING, "figures", "report", "study/figures.py")
-_ANSWERS = [f"compute/{name}.py" for name in ("answers", "curves", "design", "motion")]
+_DESIGN = ("assessment", "design", "locus", "sensitivity", "sizing")
+_ANSWERS = [f"compute/{name}.py" for name in ("answers", "curves", "motion", *_DESIGN)]
 _NOT_USED_BY = {
     "sweep": (*_PRESENTATION, *_ANSWERS, "optimisation", "motion", "study/paper.py"),
     "figures": _WIRING,
@@ -58,9 +59,10 @@ def definition(study: Study) -> dict[str, Any]:
     """The keys, other than p and g, that decide the values of the sweep."""
     keys = {
         **{kind: study.settings.get(kind) for kind in ("string", "cable")},
+        **{kind: study.settings.get(kind) or None for kind in ("damper", "fitted")},
         "forcing": study.forcing.spec,
         "output": study.output.spec,
-        "intervals": None if study.chain is None else study.chain.intervals,
+        "intervals": study.intervals,
         "rtol": study.rtol,
         "modes": study.modes,
     }

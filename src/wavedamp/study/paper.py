@@ -23,6 +23,7 @@ def name_in_paper(study: Study) -> str | None:
     same = (
         isinstance(forcing, str)
         and study.model == STRING
+        and study.damper.is_dashpot
         and study.bounds == BOUNDS[forcing]
         and study.output.spec == {"mean": [0, 10], "quantity": "displacement"}
     )

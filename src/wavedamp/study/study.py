@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from wavedamp.checks import Floats
 from wavedamp.criteria import NORMS, criteria_for
-from wavedamp.models.chain import Chain
+from wavedamp.models.damper import Damper
 from wavedamp.models.signals import Forcing, Output
-from wavedamp.models.string import String
+from wavedamp.models.structure import Structure
 from wavedamp.store.layout import Files
 from wavedamp.study.figures import CAPTIONS, Drawing
+from wavedamp.study.margins import Margins
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +23,9 @@ class Study:
     """An entry of the config's `studies`, with its defaults filled in."""
 
     name: str  # Names the study's folder and prefixes its figures.
-    model: String  # The continuous structure.
-    chain: Chain | None  # Its finite-difference model, if one is swept.
+    model: Structure  # The continuous structure, with any fitted dampers.
+    damper: Damper  # What the damper has besides its p and g.
+    chain: Structure | None  # The model's finite-difference model, if one is swept.
     forcing: Forcing
     output: Output
     p: Floats  # Rising, without repeats.
@@ -33,7 +35,8 @@ class Study:
     chunks: int  # The number of sweep jobs.
     convergence: tuple[int, ...]  # The intervals of the chains that are compared with the model.
     modes: int | None  # The number of modes whose damping is wanted.
-    required_damping_ratio: float | None
+    required_damping_ratio: float | None  # In whichever measure the config gives it.
+    margins: Margins
     motion: dict[str, Any] | None  # None when no motion in time is computed.
     figures: Drawing
     settings: dict[str, Any]  # The study's part of the config, as plain data.
@@ -44,6 +47,16 @@ class Study:
     def bounds(self) -> tuple[tuple[float, float], tuple[float, float]]:
         """The ranges of p and of g, within which the optimum is sought."""
         return (float(self.p[0]), float(self.p[-1])), (float(self.g[0]), float(self.g[-1]))
+
+    @property
+    def intervals(self) -> int | None:
+        """Those of the chain, if one is swept."""
+        return None if self.chain is None else (self.chain.waves.masses or 0) + 1
+
+    @property
+    def has_closed_form(self) -> bool:
+        """Whether it is one plain dashpot on a taut string, for which the solvers are fastest."""
+        return self.model.has_closed_form and self.damper.is_dashpot
 
     @property
     def criteria(self) -> tuple[str, ...]:
@@ -64,12 +77,12 @@ class Study:
         """The figures of this study, by name."""
         wanted = {
             **dict.fromkeys(("h2-comp", "hinf-comp"), self.chain),
-            **dict.fromkeys(("damping", "locus"), self.modes),
+            **dict.fromkeys(("damping", "locus", "shapes"), self.modes),
             "convergence": self.convergence,
             "motion": self.motion,
         }
         return {
-            name: caption.format(intervals=self.chain and self.chain.intervals)
+            name: caption.format(intervals=self.intervals)
             for name, caption in CAPTIONS.items()
             if wanted.get(name, True)
         }

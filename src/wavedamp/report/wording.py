@@ -1,0 +1,86 @@
+"""The quantities of a design, in the digits and units that an engineer orders by."""
+
+import math
+from collections.abc import Mapping
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from typing import Any
+
+from wavedamp.figures.notation import MISSING, Notation, digits
+from wavedamp.models.structure import Structure
+from wavedamp.report.blocks import Block, Text
+
+# A maker holds a coefficient to some percent, and a tension is known no better.
+DIGITS = 3
+
+PARTS = {
+    "stiffness": "Spring beside the dashpot",
+    "inertance": "Inertance",
+    "mass": "Mass on the cable",
+    "support_stiffness": "Support stiffness",
+}
+
+
+def rounded(value: float, *, up: bool) -> float:
+    """A limit in few digits, rounded to the side on which it still holds."""
+    context = Context(prec=DIGITS, rounding=ROUND_CEILING if up else ROUND_FLOOR)
+    return float(context.create_decimal(f"{value:.12g}"))
+
+
+def percent(ratio: float | None, significant: int = DIGITS) -> str:
+    return MISSING if is_missing(ratio) else f"{digits(100 * (ratio or 0), significant)}%"
+
+
+def change(factor: float) -> str:
+    """A factor as the percentage by which it is off."""
+    return "nominal" if factor == 1 else f"{100 * (factor - 1):+.3g}%".replace("-", "−")
+
+
+def is_missing(value: float | None) -> bool:
+    """JSON has null where the numbers had NaN."""
+    return value is None or math.isnan(value)
+
+
+def part(name: str, value: float, notation: Notation) -> str:
+    """The value of one of a `Damper`'s parts."""
+    if not notation.physical:
+        return digits(value, DIGITS)
+    if "stiffness" not in name:
+        return f"{digits(value, DIGITS)} kg"
+    scale, unit = (1e6, "MN/m") if abs(value) >= 1e6 else (1e3, "kN/m")
+    return f"{digits(value / scale, DIGITS)} {unit}"
+
+
+def fitted(model: Structure, notation: Notation) -> list[Block]:
+    """A sentence on the dampers that are already there, if there are any."""
+    named = [
+        ", ".join(
+            [f"g = {notation.g(own.g)} at p = {notation.p(own.p)}"]
+            + [
+                f"{PARTS[k].lower()} {part(k, v, notation)}"
+                for k, v in own.damper.parameters().items()
+            ]
+        )
+        for own in model.dampers
+    ]
+    return [Text(f"Already fitted, and counted throughout: {'; '.join(named)}.")] if named else []
+
+
+def measures(ratio: float, found: Mapping[str, Any]) -> str:
+    """A damping ratio, and the same in the other measures that `found` holds."""
+    others = [f"logarithmic decrement {digits(found['logarithmic_decrement'], DIGITS)}"]
+    if found["scruton_number"] is not None:
+        others.append(f"Scruton number {digits(found['scruton_number'], DIGITS)}")
+    return f"{percent(ratio)} ({', '.join(others)})"
+
+
+def modes(count: int) -> str:
+    return "mode 1" if count == 1 else f"modes 1 to {count}"
+
+
+def viscosities(limits: list[float], notation: Notation) -> str:
+    """A range of g, rounded inwards unless it is too narrow for that."""
+    low, high = rounded(limits[0], up=True), rounded(limits[1], up=False)
+    low, high = (low, high) if low <= high else limits
+    if math.isinf(high):
+        return f"{notation.g(low)} or more" if low else "any g"
+    return f"{digits(low / notation.g_scale, 5)} to {notation.g(high)}"
