@@ -20,6 +20,8 @@ import numpy as np
 from llvmlite import binding, ir
 from numba.extending import intrinsic, typeof_impl
 
+from wavedamp.progress import waiting
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No arithmetic on the zero imaginary part of a real factor; kernels never see NaN. The compiler may
@@ -31,6 +33,7 @@ _OPTIONS: dict[str, Any] = {"fastmath": {"nsz", "nnan"}, "nogil": True, "error_m
 _LEAN = numba.version_info.short <= (0, 68)
 _OPTIONS |= {"no_cfunc_wrapper": True} if _LEAN else {}
 _INNER = _OPTIONS | ({"no_cpython_wrapper": True} if _LEAN else {})
+_COMPILING = "Compiling, which only the first run needs"
 
 
 @cache
@@ -68,6 +71,7 @@ class _Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
         update_wrapper(self, function)
         self._function, self._cached = function, _with_cache(function)
+        self._called = False
 
     @cached_property
     def _uncached(self) -> Any:
@@ -79,6 +83,10 @@ class _Kernel:
 
     def __call__(self, *arguments: Any) -> Any:
         dispatcher = self.dispatcher
+        if not self._called:
+            self._called = True
+            with waiting(_COMPILING, once=lambda: bool(dispatcher.stats.cache_misses)):
+                return self(*arguments)
         try:
             return dispatcher(*arguments)
         except (numba.NumbaError, MemoryError):

@@ -10,6 +10,7 @@ from functools import cache
 
 from wavedamp.cli import init, norms, optimize, run
 from wavedamp.faults import is_refusal
+from wavedamp.progress import hidden
 from wavedamp.version import __version__
 
 _COMMANDS = {"init": init, "run": run, "norms": norms, "optimize": optimize}
@@ -29,6 +30,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stack.enter_context(warnings.catch_warnings())
             warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
             arguments = _parse(argv)
+            if getattr(arguments, "json", False):
+                stack.enter_context(hidden())
             return int(_COMMANDS[arguments.command].run(arguments))
     except BrokenPipeError:
         # The reader has enough. Python would complain again as it closes the stream.

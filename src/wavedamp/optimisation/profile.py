@@ -13,6 +13,7 @@ from wavedamp.optimisation import floor as floors
 from wavedamp.optimisation.arguments import objective_for, viscosity_bounds
 from wavedamp.optimisation.objective import Objective
 from wavedamp.optimisation.viscosity import Trial, best_at
+from wavedamp.progress import tracked
 from wavedamp.types import ForcingSpec, Modes, OutputSpec, Quantities
 
 
@@ -72,7 +73,8 @@ def best_viscosity(
             return found if np.isnan(tie.g) else found._replace(g=tie.g)
         return found
 
-    values, _, viscosities = np.array([best(float(place)) for place in places]).T
+    found = [best(float(place)) for place in tracked(places, "Positions")]
+    values, _, viscosities = np.array(found).T
     if problem is None:
         values, described = -values, {"long_name": "least damping ratio", "units": "1"}
         attributes = provenance(model, damper=damper)

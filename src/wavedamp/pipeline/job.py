@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from wavedamp.faults import is_refusal
+from wavedamp.progress import hidden
 from wavedamp.store import atomic
 from wavedamp.store.layout import Files
 from wavedamp.study.fingerprint import file_digest
@@ -71,7 +72,8 @@ def job() -> Iterator[Job]:
         files = {name: file_digest(Path(name)) for name in settings.get("reads", [])}
         written: list[Path] = []
         atomic.watchers += [lambda _: run_config(status=0), written.append]
-        yield Job(chosen, settings.get("chunk"), int(threads))
+        with hidden():  # Jobs share the terminal, on which Snakemake reports them.
+            yield Job(chosen, settings.get("chunk"), int(threads))
         if "receipt" in settings:
             files |= {path.as_posix(): file_digest(path) for path in written}
             receipt = json.dumps([settings["fingerprint"], files])

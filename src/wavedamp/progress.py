@@ -1,0 +1,97 @@
+"""Showing long work on a terminal. Nothing is written to a pipe, and quick work shows nothing."""
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+Item = TypeVar("Item")
+
+# Seconds before work is shown, and between two drawings.
+_DELAY, _TICK = 1.0, 0.2
+# For a terminal that does not tell its size.
+_COLUMNS, _ROWS = 80, 24
+_BAR = "{desc}: {percentage:3.0f}%|{bar}| {n}/{total}, {remaining} left"
+
+_hidden: list[None] = []
+# Work that is part of other counted work is not counted again.
+_counting = threading.Lock()
+
+
+@contextmanager
+def hidden() -> Iterator[None]:
+    """Show no progress within this block, even on a terminal."""
+    _hidden.append(None)
+    try:
+        yield
+    finally:
+        _hidden.pop()
+
+
+@contextmanager
+def counting(what: str, total: int) -> Iterator[Callable[[], None]]:
+    """A bar of `total` steps. Any thread may call what this gives, after each step."""
+    done: list[None] = []
+    outermost = _counting.acquire(blocking=False)
+    try:
+        with _shown(what, total, done, lambda: True, outermost):
+            yield lambda: done.append(None)
+    finally:
+        if outermost:
+            _counting.release()
+
+
+def tracked(items: Collection[Item], what: str) -> Iterator[Item]:
+    """The items, with a bar of how many have been dealt with."""
+    with counting(what, len(items)) as step:
+        for item in items:
+            yield item
+            step()
+
+
+@contextmanager
+def waiting(what: str, once: Callable[[], bool]) -> Iterator[None]:
+    """A clock for work of unknown length, from when `once` is true."""
+    with _shown(what, None, [], once, wanted=True):
+        yield
+
+
+@contextmanager
+def _shown(
+    what: str, total: int | None, done: list[None], once: Callable[[], bool], wanted: bool
+) -> Iterator[None]:
+    """A thread does the drawing, so the line stays alive during one long step."""
+    stream, finished = sys.stderr, threading.Event()
+    if not wanted or _hidden or not (stream and stream.isatty()):
+        yield
+        return
+
+    def draw() -> None:
+        while not finished.wait(_DELAY):
+            if once():
+                from tqdm import tqdm
+
+                columns, rows = os.get_terminal_size(2) if os.isatty(2) else (0, 0)
+                with tqdm(
+                    desc=what,
+                    total=total,
+                    initial=len(done),
+                    file=stream,
+                    leave=False,
+                    miniters=0,
+                    ncols=(columns or _COLUMNS) - 1,
+                    nrows=rows or _ROWS,
+                    bar_format=_BAR if total else "{desc}: {elapsed}",
+                ) as bar:
+                    while not finished.wait(_TICK):
+                        bar.update(len(done) - bar.n)
+
+    drawer = threading.Thread(target=draw, daemon=True)
+    drawer.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        drawer.join()
