@@ -17,7 +17,7 @@ from wavedamp.models.system import System
 _RTOL = 1e-9
 _END_TO_MEAN_RTOL = 1e-7
 _SLOW_DECAY_RTOL = 1e-6
-_NO_DECAY_RTOL = 1e-2
+_NO_DECAY_RTOL = 1e-6
 # Rounding leaves this much in H2, and more where light damping makes the peaks sharp.
 _ROUNDING = 1e-14
 # Smaller distances from an end count as this, to keep squares in range.

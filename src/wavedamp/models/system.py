@@ -41,7 +41,7 @@ class Site(NamedTuple):
     ends: Floats
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class System:
     """The scaled problem. H(s) is `gain` times its response at s ℓ/c.
 

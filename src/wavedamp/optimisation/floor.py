@@ -51,7 +51,7 @@ def least_hinf(
     found = [min(tried)]
     if not reaches(found[0].value, floor):
         profile = partial(best_at, hinf, bounds=g, exact=True)
-        found = minima(problem.model, tried, profile, smooth=False, listed=listed)
+        found = minima(problem.model, tried, profile, smooth=False, listed=listed, noise=hinf.noise)
     if not (found and floor and reaches(found[0].value, floor)):
         return found, tried
     known = sorted({d.p: d for d in tried + found}.values(), key=lambda damper: damper.p)

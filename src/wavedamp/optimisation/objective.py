@@ -20,6 +20,9 @@ Row = Callable[[float, Floats], Floats]
 
 # Enough to rank positions, and several times faster than the full accuracy.
 ROUGH_RTOL = 3e-5
+# Where H does not decay, H∞ is uneven by this share, and has dips at simple parts of the distances
+# from an end to a load or the output: at so many parts, of so many of them.
+_LIMIT_NOISE, _MOST_PARTS, _MOST_SHARING = 1e-6, 4, 4
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class Objective:
 
     `smooth` says that it has no corners in g, so that a parabola finds its minimum. It may have
     corners in p at the `knots` of the load and the output. `problem` is None for modal damping.
+    Exact costs that differ by less than the share `noise` cannot be told apart.
     """
 
     mounting: Mounting
@@ -36,6 +40,7 @@ class Objective:
     smooth: bool
     knots: tuple[float, ...] = ()
     problem: Problem | None = None
+    noise: float = 0.0
 
     @property
     def model(self) -> Structure:
@@ -54,7 +59,12 @@ class Objective:
         rough = replace(problem, rtol=max(ROUGH_RTOL, problem.h2_rtol)) if smooth else problem
         shapes = (*problem.forcing.inputs, problem.output.shape)
         knots = tuple({x for shape in shapes for x in shape.knots})
-        return cls(problem.mounting, row(rough), row(problem), smooth, knots, problem)
+        noise = 0.0
+        if not smooth and problem.solver.order == 0:
+            noise = min(problem.hinf_rtol, _LIMIT_NOISE)
+            rough = replace(problem, rtol=max(ROUGH_RTOL, problem.hinf_rtol))
+            knots += _with_shared_nodes(knots[:_MOST_SHARING], problem.model.length)
+        return cls(problem.mounting, row(rough), row(problem), smooth, knots, problem, noise)
 
     @classmethod
     def of_damping(cls, solver: PoleSolver, modes: int) -> Objective:
@@ -67,3 +77,14 @@ class Objective:
             )
 
         return cls(solver.mounting, row, row, smooth=False)
+
+
+def _with_shared_nodes(knots: tuple[float, ...], length: float) -> tuple[float, ...]:
+    """Positions at which every mode that a damper misses has a node at one of the knots too."""
+    sides = [side for x in knots if 0 < x < length for side in (x, length - x)]
+    parts = [side / n for side in sides for n in range(1, _MOST_PARTS + 1)]
+    found = list(knots)
+    for x in (*parts, *(length - part for part in parts)):
+        if not np.isclose(x, found, rtol=0, atol=1e-9 * length).any():
+            found.append(x)
+    return tuple(found[len(knots) :])

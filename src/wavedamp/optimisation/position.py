@@ -16,6 +16,7 @@ from wavedamp.checks import Floats
 from wavedamp.models.structure import Structure
 from wavedamp.optimisation.objective import ROUGH_RTOL, Objective
 from wavedamp.optimisation.viscosity import LEVEL, Range, Trial, best_at, valleys
+from wavedamp.progress import tracked
 
 Profile = Callable[[float], Trial]
 
@@ -75,7 +76,8 @@ def survey(objective: Objective, p: Range, g: Range) -> list[Trial]:
     """Roughly the best damper at each of the positions to try."""
     places = positions(objective, p)
     objective.mounting.check_stable(places)
-    return [best_at(objective, float(x), g, exact=False) for x in places]
+    tried = tracked(places, "Trying positions")
+    return [best_at(objective, float(x), g, exact=False) for x in tried]
 
 
 def best_dampers(objective: Objective, p: Range, g: Range, listed: int) -> list[Trial]:
@@ -86,7 +88,13 @@ def best_dampers(objective: Objective, p: Range, g: Range, listed: int) -> list[
 
 
 def minima(
-    model: Structure, tried: list[Trial], profile: Profile, *, smooth: bool, listed: int
+    model: Structure,
+    tried: list[Trial],
+    profile: Profile,
+    *,
+    smooth: bool,
+    listed: int,
+    noise: float = 0.0,
 ) -> list[Trial]:
     """The best local minima of the exact `profile`, best first, from the rough ones `tried`."""
     profile = cache(profile)
@@ -94,21 +102,22 @@ def minima(
     found: dict[int, Trial] = {}
     lowest = valleys(values)
     # Where the profile is level, the noise of the rough values makes valleys of its own.
-    distinct = [i for i in lowest[1:] if _depth(values, i) > ROUGH_RTOL / 10 * abs(values[i])]
-    for i in (lowest[:1] + distinct)[: listed + LISTED]:
+    shallow = ROUGH_RTOL if noise else ROUGH_RTOL / 10
+    distinct = [i for i in lowest[1:] if _depth(values, i) > shallow * abs(values[i])]
+    for i in tracked((lowest[:1] + distinct)[: listed + LISTED], "Refining the best"):
         if len(found) >= listed and values[i] - values.min() > _RIVAL * abs(values.min()):
             break
         # The rough values of close positions may be in the wrong order.
         for step in (-1, 1):
             while 0 <= i + step < len(places) and _is_lower(
-                profile(places[i + step]), profile(places[i])
+                profile(places[i + step]), profile(places[i]), noise
             ):
                 i += step
         if model.waves.masses:
             found[i] = profile(places[i])
         elif i not in found:
             around = places[max(i - 1, 0) : i + 2]
-            found[i] = _refine(model, profile, places[i], (around[0], around[-1]), smooth)
+            found[i] = _refine(model, profile, places[i], (around[0], around[-1]), smooth, noise)
     return sorted(found.values())[:listed]
 
 
@@ -119,12 +128,12 @@ def _depth(values: Floats, i: int) -> float:
     return float(min((way.max() for way in ways), default=math.inf) - values[i])
 
 
-def _is_lower(damper: Trial, other: Trial) -> bool:
-    return damper.value < other.value - LEVEL * abs(damper.value)
+def _is_lower(damper: Trial, other: Trial, noise: float) -> bool:
+    return damper.value < other.value - max(LEVEL, noise) * abs(damper.value)
 
 
 def _refine(
-    model: Structure, profile: Profile, start: float, bracket: Range, smooth: bool
+    model: Structure, profile: Profile, start: float, bracket: Range, smooth: bool, noise: float
 ) -> Trial:
     from scipy.optimize import minimize_scalar
 
@@ -132,17 +141,18 @@ def _refine(
     seen = [first := profile(start)]
     if low == high:
         return first
-    if start in bracket or fraction(model, start):
+    if noise or start in bracket or fraction(model, start):
         step = min(_KINK * length, (high - low) / 100)
         seen += [profile(p) for p in (start - step, start + step) if low <= p <= high]
-        if all(other.value > first.value + _NOISE * abs(first.value) for other in seen[1:]):
+        rise = max(_NOISE, noise) * abs(first.value)
+        if all(other.value > first.value + rise for other in seen[1:]):
             return first
 
     def cost(offset: float) -> float:
         seen.append(profile(start + float(offset)))
         return min(seen[-1].value, 1e300)
 
-    tolerance = (high - low) * (1e-4 if smooth else 1e-8)
+    tolerance = (high - low) * (1e-4 if smooth or noise else 1e-8)
     minimize_scalar(cost, bounds=(low - start, high - start), options={"xatol": tolerance})
     best = min(seen)
     ratio = Fraction(best.p / length).limit_denominator(_LARGEST_DENOMINATOR)

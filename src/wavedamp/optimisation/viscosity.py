@@ -74,7 +74,7 @@ def _descend(
     objective: Objective, p: float, g: Floats, values: Floats, i: int, exact: bool
 ) -> Trial:
     if exact:
-        enough = _SMOOTH if objective.smooth else _SHARP
+        enough = _SMOOTH if objective.smooth else max(_SHARP, objective.noise / 10)
     else:
         enough = _ROUGH if objective.smooth else _ROUGH / 8
         # Along a chain, the walk to the exact minimum is short, and the first row will do.
