@@ -1,15 +1,23 @@
 """The package outside its checkout."""
 
+import os
+import re
+import shutil
 import subprocess
 import sys
 import tomllib
 from pathlib import Path
 
 import pytest
+import xarray as xr
 import yaml
+from packaging.version import Version
 from runs import wavedamp
 
 TOP = Path(__file__).parents[1]
+PROJECT = tomllib.loads((TOP / "pyproject.toml").read_text())["project"]
+PYTHONS = re.findall(r"Python :: (3\.\d+)", " ".join(PROJECT["classifiers"]))
+RELEASE = TOP / "tests/release_1_0_0"
 
 
 @pytest.mark.install
@@ -36,7 +44,54 @@ def test_init_and_run_from_a_new_environment(source, tmp_path):
     assert "<td>no" not in page
 
 
+def find_python(version):
+    """That Python, from the PATH or from pyenv. Without it the test is skipped, except in CI."""
+    found = [sys.executable, shutil.which(f"python{version}")]
+    if pyenv := shutil.which("pyenv"):
+        root = subprocess.check_output([pyenv, "root"], text=True).strip()
+        found += Path(root).glob(f"versions/{version}.*/bin/python")
+    for python in filter(None, found):
+        answer = subprocess.run([python, "--version"], capture_output=True, text=True).stdout
+        if answer.startswith(f"Python {version}."):
+            return python
+    return (pytest.fail if os.environ.get("CI") else pytest.skip)(f"no Python {version} is found")
+
+
+@pytest.mark.install
+@pytest.mark.parametrize(
+    ("version", "resolution"), [(PYTHONS[0], "lowest-direct"), (PYTHONS[-1], "highest")]
+)
+def test_a_study_on_the_oldest_and_the_newest_that_we_claim(version, resolution, tmp_path):
+    environment = tmp_path / "env"
+    uv, python = [sys.executable, "-m", "uv", "--quiet"], environment / "bin/python"
+    subprocess.run([*uv, "venv", "--python", find_python(version), environment], check=True)
+    install = ["install", "--python", python, "--compile-bytecode", "--resolution", resolution]
+    # The lowest are chosen for what is named here, and so not for what a package asks for.
+    subprocess.run([*uv, "pip", *install, TOP, *PROJECT["dependencies"]], check=True)
+    if resolution == "lowest-direct":
+        frozen = subprocess.check_output([*uv[:-1], "pip", "freeze", "--python", python], text=True)
+        installed = dict(re.findall(r"(\S+)==(\S+)", frozen))
+        bounds = dict(re.findall(r"([\w-]+)>=([\d.]+)", " ".join(PROJECT["dependencies"])))
+        assert {name: Version(installed[name]) for name in bounds} == {
+            name: Version(bound) for name, bound in bounds.items()
+        }, "a bound that cannot be installed is not tested"
+    command, variables = [environment / "bin/wavedamp"], {"PYTHONPATH": ""}
+    wavedamp(tmp_path, "run", RELEASE / "config.yaml", command=command, env=variables)
+    assert (tmp_path / "results/report.html").exists()
+    for name in ("string/discrete.nc", "cable/continuous.nc"):
+        now, then = (
+            xr.load_dataset(top / name) for top in (tmp_path / "results", RELEASE / "stored")
+        )
+        xr.testing.assert_allclose(now[["h2", "hinf"]], then[["h2", "hinf"]], rtol=2e-9, atol=0)
+
+
+def test_the_claimed_pythons_agree():
+    assert PROJECT["requires-python"] == f">={PYTHONS[0]}"
+    assert f"Python {PYTHONS[0]} to {PYTHONS[-1]}" in " ".join(
+        (TOP / "README.md").read_text().split()
+    )
+
+
 def test_the_conda_environment_agrees_with_the_package():
-    project = tomllib.loads((TOP / "pyproject.toml").read_text())["project"]
     conda = yaml.safe_load((TOP / "environment.yml").read_text())["dependencies"]
-    assert conda[:-2] == [f"python{project['requires-python']}", *project["dependencies"]]
+    assert conda[:-2] == [f"python{PROJECT['requires-python']}", *PROJECT["dependencies"]]
