@@ -151,6 +151,18 @@ def test_decimal_positions_against_a_scan(delta, forcing, output, p, g):
 
 
 @pytest.mark.slow
+def test_few_sheets_in_many_directions_are_scanned_or_owned_up_to():
+    string, output = wd.String(1, 0.0071, 1), {"point": 0.1098, **VELOCITY}
+    forcing = {"sum": [{"point": 0.9}, {"point": 0.7722, "weight": -0.6}]}
+    expected = scanned(string, forcing, 0.5064, 1000, output, 1e5)
+    found = wd.norms(string, forcing, 0.5064, 1000, output=output)
+    assert found.hinf.item() == pytest.approx(expected, rel=1e-6)
+    with pytest.warns(wd.AccuracyWarning):
+        rough = wd.norms(string, forcing, 0.5064, 1000, output=output, rtol=1e-4)
+    assert rough.hinf * (1 - 1e-6) <= expected <= rough.hinf * (1 + rough.hinf_error)
+
+
+@pytest.mark.slow
 def test_a_far_peak_that_beats_the_limit():
     string, output = wd.String(1, 0.5, 1), {"point": X}
     found = wd.norms(string, "boundary", 0.25, 2, output=output).squeeze()

@@ -30,7 +30,7 @@ def highest_peak(system: System, place: float, gamma: Floats, rtol: float) -> Fl
     if order(system) > 0:
         search(site, found, dampers, origin, rtol, _NO_END, record)
     else:
-        limit = limit_at(system, place)
+        limit = limit_at(system, place, rtol)
         search(site, found, dampers, origin, _FLOOR, limit.stop, record)
         limit.add(dampers, origin, rtol, record)
     level = record[HEIGHT] <= static * (1 + _SAME)

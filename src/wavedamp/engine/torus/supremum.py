@@ -18,6 +18,8 @@ from wavedamp.models.system import Site, System
 # Every peak is scanned until H is near its limit: for the first of these numbers of modes with
 # light damping, for the second from δ = 1, and always up to this many times δ.
 _NEAR_MODES, _NEAR_DELTAS = (12, 150), 20
+# With heavy damping, the peaks may rise above the limit and fall back within this many times δ².
+_NEAR_SQUARES = 40
 # So many passages near a summit are scanned in each band of frequencies. Smoother loads beside the
 # roughest add to some passages and take from others, so more are scanned, and every peak further.
 _PER_BAND, _PER_BAND_OF_MIXED = 2, 9
@@ -27,7 +29,8 @@ _MOST_WINDINGS, _MOST_WINDINGS_OF_MANY, _MANY = 24, 2000, 5
 # Where the positions are multiples of 1/N, up to this N, one period is scanned in place of samples.
 _LONGEST_PERIOD = 120
 # The search among sheets is trusted where they lie side by side in up to so many directions.
-_MOST_DIRECTIONS = 3
+# Otherwise a tolerance below the last number is worth the second or two that this period takes.
+_MOST_DIRECTIONS, _LONGEST_THOROUGH, _THOROUGH_RTOL = 2, 100_000, 1e-5
 # Beyond this frequency the rounding of the phases would outweigh what a peak can gain.
 _FARTHEST = 1e8
 # What a climb leaves, and how precisely a phase is known.
@@ -43,20 +46,23 @@ class Limit:
         stop: The frequency up to which the peaks must have been scanned.
     """
 
-    def __init__(self, system: System, site: Site) -> None:
+    def __init__(self, system: System, site: Site, thorough: bool) -> None:
         self._site, self._arrivals = site, Arrivals.of(system, site)
         positions = self._arrivals.positions
         many, whole = len(positions) > _MANY, closure(positions)
+        self._torus = Torus.of(self._arrivals, _MOST_WINDINGS_OF_MANY if many else _MOST_WINDINGS)
         longest = _MOST_WINDINGS_OF_MANY if many else _LONGEST_PERIOD
+        if thorough and len(self._torus.across) > _MOST_DIRECTIONS:
+            longest = _LONGEST_THOROUGH
         periodic = whole.shape[1] == 1 and windings(whole) <= longest
-        most = _MOST_WINDINGS_OF_MANY if many else _MOST_WINDINGS
-        self._torus = Torus.of(self._arrivals, math.inf if periodic else most)
+        if periodic:
+            self._torus = Torus.of(self._arrivals, math.inf)
         self._period = math.tau / abs(self._torus.flow[0]) if periodic else 0.0
         smoother = _smoother_loads(system)
         # γs/z differs from γ by the share δ/2ω, which changes |H|² by a few times as much.
         self._reach = 4 * site.delta + smoother
         self._per_band = _PER_BAND_OF_MIXED if smoother > site.delta else _PER_BAND
-        near = min(_NEAR_OF_MIXED * smoother, _FARTHEST_NEAR)
+        near = min(max(_NEAR_OF_MIXED * smoother, _NEAR_SQUARES * site.delta**2), _FARTHEST_NEAR)
         modes = max(_NEAR_MODES[0], _NEAR_MODES[1] * min(site.delta, 1))
         self.stop = max(math.pi * modes, _NEAR_DELTAS * site.delta, self._period, near)
 
@@ -87,12 +93,14 @@ class Limit:
         best = np.maximum(near, limit)
         beyond = limit > near * (1 + _SAME * (record[FREQUENCY, active] == 0))
         width = site.delta * min(site.left, site.right) + 1 / (1 + gamma[active])
-        error = _CLIMB + reach / far + np.minimum(_PHASE / width, 1) ** 2
+        # A resonance that is too narrow for floats could be as high as the bound allows.
+        unresolved = np.minimum((_PHASE / width) ** 2, record[ERROR, active])
         trusted = len(torus.across) <= _MOST_DIRECTIONS
         bound = np.minimum(heights[BOUND], best * (1 + rtol)) if trusted else heights[BOUND]
-        possible = bound * (1 + error)
+        possible = bound * (1 + _CLIMB + reach / far)
         record[HEIGHT, active], record[FREQUENCY, active[beyond]] = best, np.inf
-        record[ERROR, active] = np.sqrt(np.maximum(possible / np.maximum(best, 1e-300), 1)) - 1
+        excess = np.sqrt(np.maximum(possible / np.maximum(best, 1e-300), 1)) - 1
+        record[ERROR, active] = excess + unresolved
 
     @cached_property
     def _samples(self) -> tuple[Floats, Floats]:
@@ -131,9 +139,9 @@ class Limit:
 
 
 @lru_cache(maxsize=2)
-def limit_at(system: System, place: float) -> Limit:
+def limit_at(system: System, place: float, rtol: float) -> Limit:
     """The limit, kept since a search asks for several rows of viscosities at one place."""
-    return Limit(system, system.site(place))
+    return Limit(system, system.site(place), thorough=rtol < _THOROUGH_RTOL)
 
 
 def _smoother_loads(system: System) -> float:
