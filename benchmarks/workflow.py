@@ -1,6 +1,7 @@
 """The whole workflow: its time on two cores, and the memory of its largest job."""
 
 import csv
+import resource
 import subprocess
 import sys
 import tempfile
@@ -11,7 +12,7 @@ from benchmarks.norms import quad_seconds, seconds
 LARGE = [
     f"studies.{study}.{axis}.points=1001" for study in ("uniform", "boundary") for axis in "pg"
 ]
-EXAMPLE = Path(__file__).parents[1] / "examples" / "stay-cable.yaml"
+EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
 def run(*arguments):
@@ -26,9 +27,20 @@ def run(*arguments):
     return elapsed, max(float(size) for size in sizes if size != "NA")
 
 
+def cpu_seconds():
+    """Of all the processes that have been started and have ended."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
 def whole_runs():
-    """Rows on the default config, the example and a large grid. Each runs twice, to warm up."""
-    for name, arguments in (("default workflow", []), ("stay-cable example", [EXAMPLE])):
-        elapsed = min(run(*arguments)[0] for _ in range(2))
-        yield name, f"{elapsed:.0f} s, or {elapsed / quad_seconds():,.0f} quad points"
+    """Rows on the default config, the examples and a large grid. Each runs twice, to warm up."""
+    examples = {
+        f"{name} example": [EXAMPLES / f"{name}.yaml"] for name in ("stay-cable", "long-stay")
+    }
+    for name, arguments in ({"default workflow": []} | examples).items():
+        first, before = run(*arguments)[0], cpu_seconds()
+        elapsed = min(first, run(*arguments)[0])
+        cpu, points = cpu_seconds() - before, elapsed / quad_seconds()
+        yield name, f"{elapsed:.0f} s ({cpu:.0f} CPU seconds), or {points:,.0f} quad points"
     yield "largest job at 1001 × 1001", f"{run('--config', *LARGE)[1]:.0f} MB"

@@ -1,5 +1,5 @@
-# A stay cable whose damper must sit within 5% of the length from the anchorage.
-# docs/stay-cable.md walks through it. Run it with: wavedamp run examples/stay-cable.yaml
+# A stay as a taut string, whose damper must sit within 5% of the length from the anchorage.
+# long-stay.yaml adds sag and bending. Run it with: wavedamp run examples/stay-cable.yaml
 studies:
   stay-cable:
     cable: {length: 220 m, tension: 7115 kN, mass_per_length: 85 kg/m, damping_ratio: 0.1%}

@@ -111,7 +111,9 @@ def test_the_default_sine_is_at_the_first_frequency_of_the_real_cable():
     found = motion(study, {name: {"p": 10.0, "g": 2e5} for name in study.criteria})
     signal = {"sine": math.tau * STAY.first_frequency}
     expected = wd.respond(STAY, "uniform", found.t.values, 10, 0, signal=signal, x=[100])
-    assert found.y.sel(damper=0).values == pytest.approx(expected.y.values, abs=1e-9)
+    assert found.y.sel(damper=0).values == pytest.approx(
+        expected.y.values, abs=1e-5 * found.y.max().item()
+    )
 
 
 @pytest.mark.parametrize(

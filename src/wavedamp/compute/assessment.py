@@ -85,7 +85,9 @@ def shapes(sizing: Sizing) -> xr.Dataset:
     ]
     both = xr.concat(cases[::-1], "damper").isel(damper=[1, 0])
     shape = both["shape"].values
-    # A mode's sign is arbitrary, so the pair is given the same.
+    # A mode's sign is arbitrary, so each starts upwards, and the pair is given the same.
+    first = (np.abs(shape[0]) > 0.5).argmax(axis=1)
+    shape[0, shape[0, np.arange(count), first].real < 0] *= -1
     shape[1, np.trapezoid((shape[0] * shape[1]).real, x) < 0] *= -1
     # netCDF has no complex numbers.
     parts = {

@@ -17,6 +17,9 @@ _DECAY = 3.0
 _PERIODS = (5, 40)
 _SAMPLES_PER_PERIOD = 60
 _SAMPLES = (1201, 20_001)
+# Without a closed form each frequency is dear, so fronts are resolved to this share of a sample,
+# within these limits in units of ℓ/c. A step response is then good to about 1e-5.
+_RESOLUTION, _RESOLUTION_LIMITS = 1 / 3, (1e-4, 1e-2)
 
 
 def motion(study: Study, answers: Mapping[str, Any]) -> xr.Dataset:
@@ -32,9 +35,15 @@ def motion(study: Study, answers: Mapping[str, Any]) -> xr.Dataset:
     signal = settings["signal"]
     if signal == "sine":
         signal = {"sine": settings.get("frequency", math.tau / period)}
+    tau = float(np.clip(_RESOLUTION * t[1] * model.rate, *_RESOLUTION_LIMITS)) / model.rate
+    options: dict[str, Any] = {
+        "signal": signal,
+        "output": study.output,
+        "resolution": None if study.has_closed_form else tau,
+    }
     cases = [
-        respond(model, study.forcing, t, p, viscosity, signal=signal, output=study.output, damper=d)
-        for viscosity, d in ((0.0, None), (g, study.damper))
+        respond(model, study.forcing, t, p, viscosity, damper=damper, **options)
+        for viscosity, damper in ((0.0, None), (g, study.damper))
     ]
     labels = {"long_name": "0 without the damper, 1 with it", "units": "1"}
     both = xr.concat(cases, "damper").assign_coords(damper=("damper", [0, 1], labels))

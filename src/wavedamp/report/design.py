@@ -7,7 +7,7 @@ from wavedamp.criteria import CRITERIA
 from wavedamp.figures.notation import MISSING, Notation, digits, labelled
 from wavedamp.report import order, wording
 from wavedamp.report.blocks import Block, Picture, Section, Table, Text
-from wavedamp.report.wording import DIGITS, is_missing, percent
+from wavedamp.report.wording import DIGITS, figure, is_missing, percent
 
 Data = Mapping[str, Any]
 
@@ -62,20 +62,19 @@ def _modes(design: Data, notation: Notation) -> list[Block]:
         return "".join(words) if mode["judged"] else ", ".join(["beyond", *words]).lower()
 
     rows = [
-        [str(mode["mode"]), digits(mode[frequency]), percent(mode["damping_ratio"])]
-        + [digits(mode[name], DIGITS) for name in columns]
+        [str(mode["mode"]), figure(mode[frequency], DIGITS + 1), percent(mode["damping_ratio"])]
+        + [figure(mode[name]) for name in columns]
         + [verdict(mode)]
         for mode in modes
     ]
     if met:
-        required = [digits(met[name], DIGITS) for name in columns]
+        required = [figure(met[name]) for name in columns]
         rows.append(["required", "", percent(met["ratio"]), *required, ""])
     header = ["mode", labelled("frequency", unit) if unit else "Im s", "damping ratio"]
     header += ["log. decrement", *["Scruton number"] * scruton, "requirement" if met else ""]
-    text = (
-        f"The damper is chosen for {wording.modes(design['modes'])}; those marked “beyond” had no "
-        "say in it. The logarithmic decrement is 2πζ/√(1 − ζ²)."
-    )
+    text = f"The damper is chosen for {wording.modes(design['modes'])}"
+    text += "; those marked “beyond” had no say in it" * any(not mode["judged"] for mode in modes)
+    text += ". The logarithmic decrement is 2πζ/√(1 − ζ²)."
     text += " The Scruton number is mζ/(ρD²), with ρ = 1.225 kg/m³." * scruton
     return [Table("The modes with the damper that is best for them", header, rows), Text(text)]
 
@@ -103,7 +102,7 @@ def _effects(found: Data, notation: Notation) -> list[Block]:
     ]
     header = ["model", "best g", "damping", "share", "damping at the taut string's g", "share"]
     text = (
-        "Each row adds one thing to the taut string, with the damper in the same place. Damping is "
+        "Each effect is added alone to the taut string, with the damper at the same p. Damping is "
         "the least damping ratio, and its share is of what the taut string promises."
     )
     return [Table("What each effect costs", header, rows), Text(text)]
@@ -145,7 +144,7 @@ def _duty(found: Data, notation: Notation) -> list[Block]:
     rows = [
         [str(row["mode"])]
         + [
-            MISSING if is_missing(row[name]) else digits(scale * row[name], DIGITS)
+            MISSING if is_missing(row[name]) else figure(scale * row[name])
             for name, (_, _, scale) in columns.items()
         ]
         for row in found["duty"]
@@ -160,6 +159,6 @@ def _duty(found: Data, notation: Notation) -> list[Block]:
         "Stroke and velocity are those across the dashpot"
     )
     if "support_stiffness" in found["damper"]:
-        text += "; the support takes the rest of the motion at p"
+        text += ", whose stroke differs from the motion at p because the support gives way"
     text += ". The force is that which the damper puts on its support."
     return [Table(f"The damper's duty at an amplitude of {amplitude}", header, rows), Text(text)]

@@ -78,6 +78,9 @@ def tables(answer: Answer, notation: Notation) -> list[Block]:
         ]
         for m in answer["minima"]
     ]
+    if notation.physical and len(rows) == 1:
+        # A cable's page has enough tables without one that repeats the answer.
+        return []
     name = CRITERIA[criterion].label
     return (
         [Table(f"The best local optima of {name}", ["p", "p/ℓ", "g", name], rows)] if rows else []

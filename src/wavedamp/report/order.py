@@ -9,7 +9,7 @@ from wavedamp.figures.notation import Notation, digits
 from wavedamp.models.structure import Structure
 from wavedamp.report import wording
 from wavedamp.report.blocks import Block, Table, Text
-from wavedamp.report.wording import DIGITS, is_missing, percent
+from wavedamp.report.wording import DIGITS, figure, is_missing, percent, share
 
 Data = Mapping[str, Any]
 
@@ -59,12 +59,18 @@ def lead(
 ) -> list[Block]:
     """The table of a cable's damper, and what its reader must not overlook."""
     shown = [answers["damping"]] if design else answers.values()
-    warnings = dict.fromkeys(text for answer in shown for text in answer["warnings"])
+    warnings = dict.fromkeys(text for answer in shown for text in _unusual(answer, model))
     return [
         *(_by_modes(design, notation) if design else _by_norms(answers, notation)),
         *(Text(text, warning=True) for text in warnings),
         *([Text(_TAUT)] if model.bare.has_closed_form else []),
     ]
+
+
+def _unusual(answer: Data, model: Structure) -> list[str]:
+    """The answer's warnings, but for a damper as far from its anchorage as allowed: most are."""
+    outwards = "upper" if (answer["p"] or 0) <= model.length / 2 else "lower"
+    return [text for text in answer["warnings"] if f"{outwards} bound of p" not in text]
 
 
 def _by_modes(design: Data, notation: Notation) -> list[Block]:
@@ -97,7 +103,7 @@ def _by_norms(answers: Mapping[str, Data], notation: Notation) -> list[Block]:
 def _rows(design: Data, notation: Notation) -> Iterator[list[str]]:
     found, met, weakest = design["assessment"], design["requirement"], _weakest(design)
     p, length = found["p"], found["model"]["length"]
-    where = f"{percent(p / length)} of the length"
+    where = f"{share(p / length)} of the length"
     if p > length / 2:
         where += f"; {notation.p(length - p, DIGITS)} from the far anchorage"
     yield ["Position p", notation.p(p, DIGITS + 1), where]
@@ -118,17 +124,17 @@ def _rows(design: Data, notation: Notation) -> Iterator[list[str]]:
     ):
         if duty:
             top = max(duty, key=itemgetter(name))
-            size = "±" * (name == "stroke") + digits(scale * top[name], DIGITS)
+            size = "±" * (name == "stroke") + figure(scale * top[name])
             remark = f"mode {top['mode']} at an amplitude of {digits(1e3 * found['amplitude'])} mm"
             yield [f"Peak {name}", f"{size} {unit}", remark]
     remark = f"of {wording.modes(design['modes'])}"
     if met:
-        remark += f"; {percent(met['ratio'])} is required"
+        remark += f"; {share(met['ratio'])} is required"
     yield ["Least damping ratio", percent(weakest["damping_ratio"]), remark]
     if weakest["scruton_number"] is not None:
         remark = f"{digits(met['scruton_number'], DIGITS)} is required" if met else ""
-        yield ["Least Scruton number", digits(weakest["scruton_number"], DIGITS), remark]
-    within = f"g ±{percent(found['g_tolerance'])}, tension ±{percent(found['tension_tolerance'])}"
+        yield ["Least Scruton number", figure(weakest["scruton_number"]), remark]
+    within = f"g ±{share(found['g_tolerance'])}, tension ±{share(found['tension_tolerance'])}"
     yield [
         "Worst damping ratio",
         percent(found["tolerances"]["worst"]["damping"]),
@@ -140,7 +146,7 @@ def _support(support: Data, notation: Notation) -> str:
     if not support["stiffness"]:
         return ""
     least = wording.part("stiffness", wording.rounded(support["stiffness"], up=True), notation)
-    return f"{least} keeps {percent(support['kept'])} of the damping on a rigid one"
+    return f"{least} or more keeps {share(support['kept'])} of the damping on a rigid one"
 
 
 def _warnings(design: Data) -> Iterator[Text]:

@@ -26,8 +26,21 @@ def rounded(value: float, *, up: bool) -> float:
     return float(context.create_decimal(f"{value:.12g}"))
 
 
-def percent(ratio: float | None, significant: int = DIGITS) -> str:
-    return MISSING if is_missing(ratio) else f"{digits(100 * (ratio or 0), significant)}%"
+def figure(value: float | None, significant: int = DIGITS) -> str:
+    """A result, with its trailing zeros, so that a column shows one precision."""
+    if value is None or not 1e-4 <= abs(value) < 10 ** (significant - 1):
+        return digits(value, significant)
+    return f"{value:#.{significant}g}".rstrip(".")
+
+
+def percent(ratio: float | None) -> str:
+    """A damping ratio."""
+    return MISSING if ratio is None or math.isnan(ratio) else f"{figure(100 * ratio)}%"
+
+
+def share(ratio: float) -> str:
+    """A share that was given, which needs no trailing zeros."""
+    return f"{digits(100 * ratio, DIGITS)}%"
 
 
 def change(factor: float) -> str:
@@ -70,11 +83,11 @@ def measures(ratio: float, found: Mapping[str, Any]) -> str:
     others = [f"logarithmic decrement {digits(found['logarithmic_decrement'], DIGITS)}"]
     if found["scruton_number"] is not None:
         others.append(f"Scruton number {digits(found['scruton_number'], DIGITS)}")
-    return f"{percent(ratio)} ({', '.join(others)})"
+    return f"{share(ratio)} ({', '.join(others)})"
 
 
 def modes(count: int) -> str:
-    return "mode 1" if count == 1 else f"modes 1 to {count}"
+    return "mode 1" if count == 1 else f"modes 1 {'and' if count == 2 else 'to'} {count}"
 
 
 def viscosities(limits: list[float], notation: Notation) -> str:

@@ -1,0 +1,56 @@
+"""The numbers that docs/stay-cable.md quotes are those of its example."""
+
+import re
+from pathlib import Path
+
+import pytest
+import yaml
+
+import wavedamp as wd
+from wavedamp.compute.design import design
+from wavedamp.config.loading import load_config
+from wavedamp.figures.notation import Notation
+from wavedamp.report import order
+from wavedamp.report.blocks import Table
+from wavedamp.report.design import sections
+
+ROOT = Path(__file__).parents[1]
+EXAMPLE = ROOT / "examples/long-stay.yaml"
+PAGE = (ROOT / "docs/stay-cable.md").read_text(encoding="utf-8")
+
+
+def test_the_page_shows_the_example():
+    shown = re.search(r"```yaml\n(.*?)```", PAGE, re.S)[1]
+    assert yaml.safe_load(shown) == yaml.safe_load(EXAMPLE.read_bytes())
+
+
+@pytest.mark.slow
+def test_the_tables_and_the_numbers_in_the_text():
+    study = load_config([EXAMPLE]).studies["long-stay"]
+    model, notation = study.model, Notation.of(study)
+
+    def best(criterion, p, modes=None):
+        g = study.bounds[1]
+        return wd.optimize(model, "uniform", criterion, p, g, damper=study.damper, modes=modes)
+
+    answers = {name: best(name, "2%").to_dict() for name in ("h2", "hinf")}
+    answers["damping"] = best("damping", study.bounds[0], 5).to_dict()
+    found = design(study, answers)
+    blocks = order.lead(answers, found, model, notation)
+    blocks += [block for section in sections(found, notation) for block in section.blocks]
+    rows = [list(row) for b in blocks if isinstance(b, Table) for row in (b.header, *b.rows)]
+    quoted = re.findall(r"^\|(?!-)(.*)\|$", PAGE.split("## Without a config")[0], re.M)
+    assert len(quoted) > 25
+    for line in quoted:
+        assert [cell.strip() for cell in line.split("|")] in rows
+
+    h2, rain = found["designs"]["h2"], best("damping", "2%", "below 3 Hz")
+    count = wd.poles(model, 0, 0, "below 3 Hz").size
+    for words in (
+        f"than {found['requirement']['nearest_p'] + 0.005:.2f} m, none",
+        f"H2 for {h2['g'] / 1e3:.0f} kN·s/m, which leaves {h2['damping']:.3%}",
+        f"has {count} to damp, and the damper becomes {rain.g / 1e3:.0f} kN·s/m",
+        f"with a least damping ratio of {rain.value:.3%}",
+        f"For this stay it is {model.irvine_parameter:.2f}.",
+    ):
+        assert words in " ".join(PAGE.split())
