@@ -12,6 +12,8 @@ whose divisors have their zeros on the right, and only keep it bounded.
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -51,19 +53,37 @@ class Expansion(NamedTuple):
     work: Complexes
 
 
-def expand(
-    model: Structure, mounts: Sequence[Mount], modes: int, above: float, far: float, sigma: float
-) -> Expansion:
-    """f for Im s up to half of `above`, the frequency that follows `modes`, and |s| up to `far`."""
-    x, squares = np.array([mount.x for mount in mounts]), model.scaled_frequencies(modes) ** 2
-    shapes, (i, j) = model.scaled_shapes(modes, x).T, np.triu_indices(x.size)
+@dataclass(frozen=True)
+class Basis:
+    """What depends on no damper. `fractions` are 1/(w + ω²) at the samples."""
+
+    delta: float
+    sigma: float
+    reach: float
+    squares: Floats
+    samples: Complexes
+    fractions: Complexes
+
+    @classmethod
+    def of(cls, omega: Floats, delta: float, above: float, far: float, sigma: float) -> "Basis":
+        """For Im s up to half of `above`, the frequency after `omega`, and |s| up to `far`."""
+        centres = _SPACING * np.arange(2 + int(math.log(max(far / above, 1)) / _SPACING))
+        v, reach = (
+            (centres[:, None] + _RADIUS * np.exp(1j * _ANGLES)).ravel(),
+            above**2 + delta**2 / 4,
+        )
+        w = above**2 * np.exp(2 * v) - reach
+        return cls(delta, sigma, reach, omega**2, w, 1 / (w + omega[:, None] ** 2))
+
+
+def expand(model: Structure, mounts: Sequence[Mount], basis: Basis) -> Expansion:
+    """f for these dampers."""
+    x, at = np.array([mount.x for mount in mounts]), [point(mount.x) for mount in mounts]
+    i, j = np.array(list(combinations_with_replacement(range(x.size), 2))).T
+    shapes = model.scaled_shapes(basis.squares.size, x).T
     products = np.ascontiguousarray(shapes[i] * shapes[j])
-    centres = _SPACING * np.arange(2 + int(math.log(max(far / above, 1)) / _SPACING))
-    v = (centres[:, None] + _RADIUS * np.exp(1j * _ANGLES)).ravel()
-    reach = above**2 + model.delta**2 / 4
-    w, at = above**2 * np.exp(2 * v) - reach, [point(place) for place in x]
-    rest = model.scaled_green(w, at, at)[i, j] - products @ (1 / (w + squares[:, None]))
-    series = (rest.reshape(i.size, centres.size, _ANGLES.size) @ _FIT).real.swapaxes(0, 1)
+    rest = model.scaled_green(basis.samples, at, at)[i, j] - products @ basis.fractions
+    series = (rest.reshape(i.size, -1, _ANGLES.size) @ _FIT).real.swapaxes(0, 1)
     if not np.all(np.abs(series[..., -2:]) < _MISFIT):
         raise ValueError("model: its modes and its Green's function do not agree")
     dampers = np.zeros((x.size, 2, 2, 6))
@@ -72,7 +92,15 @@ def expand(
         own[0, :, ::2], own[1, :, 1::2] = mount.polynomials
     gammas, work = np.array([m.gamma for m in mounts]), np.empty((2, i.size), complex)
     return Expansion(
-        model.delta, sigma, reach, squares, products, series.copy(), dampers, gammas, work
+        basis.delta,
+        basis.sigma,
+        basis.reach,
+        basis.squares,
+        products,
+        series.copy(),
+        dampers,
+        gammas,
+        work,
     )
 
 

@@ -4,32 +4,29 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import pairwise
 
 import numpy as np
 
 from wavedamp.checks import Complexes, Floats
 from wavedamp.modal import taut
-from wavedamp.modal.expansion import expand
+from wavedamp.modal.expansion import Expansion, expand
 from wavedamp.modal.hunting import lowest_poles
 from wavedamp.modal.limits import check_damping
+from wavedamp.modal.plan import Plan, ladder, plan, region
 from wavedamp.modal.winding import Case, Region, on_axis, real_crossings
-from wavedamp.models.damper import Damper
+from wavedamp.models.damper import DASHPOT, Damper
 from wavedamp.models.mounting import Mount, Mounting
 from wavedamp.models.structure import Structure
 
-# The search for pairs reaches this many times farther to the left than up. A pair beyond that has
-# a damping ratio above 0.998, and counts as two real poles.
-_LEFT = 20
 # Real poles are sought this far, in units of c/ℓ.
 _FARTHEST = 1e20
-# The search ends this share of the way from one natural frequency to the next.
-_BETWEEN = 0.37
-# It is repeated with twice as many modes at most so often.
+# The search is repeated with twice as many modes at most so often.
 _ATTEMPTS = 4
-# No damper has a frequency this many times above the highest of a chain.
-_ABOVE_ALL = 1e4
 _ROUNDING = 2e-15
+# Stands in for a damper that does nothing.
+_IDLE = Mount(0.5, 0.0, DASHPOT.polynomials(), True)
 # A pole that is damped so many times more than the least damped mode, and at least this much, may
 # be one that a damper has added.
 _HEAVIER, _HEAVY = 5, 0.1
@@ -105,8 +102,8 @@ class PoleSolver:
         self.mounting.check(p, np.array(gamma))
         delta, r = model.delta, model.short_side(p)
         if not self._is_taut:
-            case, region, _, _ = self._expanded(p, 1, 1, far=_FARTHEST)
-            found = _along_the_axis(case, self._last_gamma(p, np.array([gamma]))[0], region)
+            case, where = self._expanded(p, 1, 1, far=_FARTHEST)
+            found = _along_the_axis(case, self._last_gamma(p, np.array([gamma]))[0], where.region)
         elif not (r and gamma):
             found = taut.overdamped(delta, 1.0)
         elif gamma * r >= taut.RIGID:
@@ -116,7 +113,7 @@ class PoleSolver:
             string = taut.Taut(delta, r)
             # Here the damper's force matches the waves' impedance, however far out that is.
             matched = 8 * delta / ((2 - gamma) * (2 + gamma)) if gamma < 2 else 0
-            found = _along_the_axis(string, gamma, self._region(string.leftmost() - matched))
+            found = _along_the_axis(string, gamma, region(delta, string.leftmost() - matched))
         return np.asarray(np.sort(found)[::-1] * model.rate)
 
     @cached_property
@@ -124,20 +121,18 @@ class PoleSolver:
         return self.mounting.has_closed_form and self.mounting.model.waves.masses is None
 
     @cached_property
-    def _last(self) -> dict[tuple[float, int, int], tuple[Case, Region, Floats, Complexes]]:
+    def _last(self) -> dict[tuple[float, int, int], tuple[Expansion, Plan]]:
         """The last expansion, since a search asks for many rows at one position."""
         return {}
-
-    def _region(self, left: float, right: float = 0.0, spacing: float = 1.0) -> Region:
-        delta = self.mounting.model.delta
-        return Region(left, right or 0.5 - delta / 2, 1e-7 * (1 + delta), -delta / 2, spacing)
 
     def _spare(self, p: float, g: Floats) -> np.ndarray:
         """How many pairs of poles the dampers can add, for each viscosity."""
         fitted, varied = self.mounting.fitted, self.mounting.varied(p)
+        if not fitted:
+            return np.full(g.size, int(varied is not None and not varied.is_dashpot))
         places = [mount.x for mount in fitted if 0 < mount.gamma < math.inf]
         apart = [
-            int((np.diff(sorted(own)) > _TOGETHER).sum())
+            sum(b - a > _TOGETHER for a, b in pairwise(sorted(own)))
             for own in (places, [*places, *([varied.x] if varied else [])])
         ]
         others = sum(not mount.is_dashpot for mount in (*fitted, varied) if mount)
@@ -152,9 +147,8 @@ class PoleSolver:
             found[grip >= taut.RIGID] = taut.oscillating(delta, [r, 1 - r], count)
         if (between := (grip > 1 / taut.RIGID) & (grip < taut.RIGID)).any():
             case, poles = taut.Taut(delta, r), np.zeros((between.sum(), count), complex)
-            free = taut.oscillating(delta, [1.0], 3 * count + 10).imag.astype(float)
-            tops, guesses = _ladder(free, count, -delta / 2, 1.0)
-            lowest_poles(case, self._region(case.leftmost()), gamma[between], tops, guesses, poles)
+            tops, guesses = _taut_ladder(delta, count)
+            lowest_poles(case, region(delta, case.leftmost()), gamma[between], tops, guesses, poles)
             found[between] = poles
         return found
 
@@ -167,11 +161,10 @@ class PoleSolver:
             if (known := self._last.get(key)) is None:
                 self._last.clear()
                 known = self._last[key] = self._expanded(p, count, 2**attempt)
-            case, region, tops, guesses = known
-            poles = found[todo]
+            (case, where), poles = known, found[todo]
             # Each thread needs a work array of its own.
-            case = case._replace(work=case.work.copy())  # type: ignore[call-arg,union-attr]
-            lowest_poles(case, region, gamma[todo], tops, guesses, poles)
+            case = case._replace(work=case.work.copy())
+            lowest_poles(case, where.region, gamma[todo], where.tops, where.guesses, poles)
             found[todo] = poles
         return found
 
@@ -181,44 +174,18 @@ class PoleSolver:
 
     def _expanded(
         self, p: float, count: int, factor: int, far: float = 0.0
-    ) -> tuple[Case, Region, Floats, Complexes]:
-        """The characteristic function, where to search it, and from where to start."""
-        model, epsilon = self.mounting.model, self.mounting.model.delta / 2
-        idle = Mount(0.5, 0.0, Damper().polynomials(), True)
-        mounts = [*self.mounting.fitted, self.mounting.varied(p) or idle]
-        if self.mounting.varied(p) is None and model.waves.masses:
-            mounts[-1] = replace(idle, x=1 / (model.waves.masses + 1))
+    ) -> tuple[Expansion, Plan]:
+        """The characteristic function, and where to search it."""
+        model, fitted = self.mounting.model, self.mounting.fitted
         # Each damper can take a pair out of the low frequencies, and turn another real.
-        wanted, asked = factor * (count + 2 * len(mounts) + 1), 2 * count + 16
-        while True:
-            omega = model.scaled_frequencies(asked)
-            free = np.sqrt(omega[omega > epsilon] ** 2 - epsilon**2)
-            if omega.size < asked or (free.size > wanted and free[-1] > 2 * free[wanted]):
-                break
-            asked *= 2
-        spacing = max(float(np.diff(free[: wanted + 1], prepend=0).max(initial=0)) / math.pi, 1.0)
-        tops, guesses = _ladder(free[: wanted + 1], count, -epsilon, spacing)
-        if free.size > wanted and free[-1] > 2 * free[wanted]:
-            above = float(free[free > 2 * free[wanted]][0])
-            modes = int(np.searchsorted(omega, math.hypot(above, epsilon) * (1 - 1e-12)))
-        else:
-            # All the modes of a chain are in the sum, so there is no remainder to keep away from.
-            modes, highest = omega.size, float(omega[-1]) + epsilon
-            tops = np.append(tops, [1.3 * highest, -_ABOVE_ALL * highest])
-            above, spacing = 2 * _ABOVE_ALL * highest, max(spacing, highest / 4)
-        left = far or model.delta + _LEFT * above / 2
-        case = expand(model, mounts, modes, above, left, 3 * spacing + model.delta)
-        return case, self._region(-left, spacing, spacing), tops, guesses
+        found = plan(model, count, factor * (count + 2 * len(fitted) + 3), far)
+        varied = self.mounting.varied(p) or replace(_IDLE, x=1 / ((model.waves.masses or 1) + 1))
+        return expand(model, [*fitted, varied], found.basis), found
 
 
-def _ladder(free: Floats, count: int, line: float, spacing: float) -> tuple[Floats, Complexes]:
-    """The rising frequencies at which a search may end, and the points from which it may start."""
-    gaps = np.diff(free)
-    tops = (free[:-1] + _BETWEEN * gaps)[count - 1 :][
-        gaps[count - 1 :] > 1e-3 * gaps.max(initial=0)
-    ]
-    halves = free - 0.5 * np.diff(free, prepend=0)
-    return tops, np.concatenate([free, halves]) * 1j + complex(line - 0.2, 0.01)
+@lru_cache(maxsize=16)
+def _taut_ladder(delta: float, count: int) -> tuple[Floats, Complexes]:
+    return ladder(taut.oscillating(delta, [1.0], 3 * count + 10).imag.astype(float), count, delta)
 
 
 def _along_the_axis(case: Case, gamma: float, region: Region) -> list[float]:

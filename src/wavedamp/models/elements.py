@@ -16,16 +16,20 @@ POINT, FIRST, LAST = range(3)
 
 def tabulate(shapes: Sequence[Shape], span: float) -> tuple[Floats, Floats]:
     """The knots that all the shapes share, from 0 to `span`, and a table for each shape."""
-    knots = np.array(sorted({0.0, float(span), *(x for shape in shapes for x in shape.knots)}))
+    places = sorted({0.0, float(span), *(x for shape in shapes for x in shape.knots)})
+    index, knots = {x: k for k, x in enumerate(places)}, np.array(places)
     tables = np.zeros((len(shapes), knots.size, 3))
-    for shape, table in zip(shapes, tables, strict=True):
+    for n, shape in enumerate(shapes):
         for x, weight in shape.points:
-            table[knots.searchsorted(x), POINT] += weight
+            tables[n, index[x], POINT] += weight
         for start, stop, first, last in shape.pieces:
-            i, j = knots.searchsorted([start, stop])
-            values = np.interp(knots[i : j + 1], [start, stop], [first, last])
-            table[i:j, FIRST] += values[:-1]
-            table[i:j, LAST] += values[1:]
+            i, j = index[start], index[stop]
+            if first == last:
+                tables[n, i:j, FIRST:] += first
+            else:
+                values = np.interp(knots[i : j + 1], [start, stop], [first, last])
+                tables[n, i:j, FIRST] += values[:-1]
+                tables[n, i:j, LAST] += values[1:]
     return knots, tables
 
 

@@ -10,16 +10,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from wavedamp.checks import Complexes, Floats
-from wavedamp.jit import helper, kernel
-from wavedamp.models.elementary import decay, inverse, root, square, turn
+from wavedamp.jit import helper, inlined, kernel
+from wavedamp.models.elementary import BLOCK, decay, get, inverse, mad, mul, put, root, square, turn
 from wavedamp.models.elements import FIRST, LAST, POINT, cut, tabulate
 from wavedamp.models.shapes import Shape
 from wavedamp.models.waves import TINY_Z2, solve
 
-# The rows of the work array, with a column for each shape: its moment so far; its point weight at
-# this knot; and over this element, its moments against exp(−z distance) from the start and from
-# the stop, and against the right and the left factor of G.
-_MOMENT, _POINT, _START, _STOP, _RIGHT, _LEFT = range(6)
+# The rows of the work array: z², z and 1/z; the factor on an end's motion; 1; the Wronskian; and
+# one to spare.
+_Z2, _Z, _OVER, _MOTION, _ONE, _WRONSKIAN, _SPARE = range(7)
+# Then, over one element, the moments of a unit density and of a unit slope against the right factor
+# of G and against the left one, and the three integrals of G between them.
+_RIGHT, _LEFT, _OWN = 7, 9, 11
+# Then three rows for each knot: the left and the right factor of G, and exp(−zw) to the next. Last
+# come each shape's moment so far, and the sum for each output and load.
+_KNOTS = 14
 
 
 class StringGreen:
@@ -52,7 +57,7 @@ def chain_green(
     return green
 
 
-@helper
+@inlined
 def exponential(x: complex) -> tuple[complex, complex]:
     """exp(x) and exp(x) − 1, for Re x ≤ 0 or a little above."""
     size, change = decay(x.real)
@@ -62,37 +67,81 @@ def exponential(x: complex) -> tuple[complex, complex]:
 
 
 @helper
-def _held_element(z2: complex, w: float) -> tuple[complex, complex, complex, complex]:
-    """For |zw| < 1, with both ends of the element held: the force on an end under a unit density
-    and a unit slope, and the compliance to each. They come from Lambert's fraction for tanh.
-    """
-    u2, top, bottom = 0.25 * w * w * z2, 17 + 0j, 1 + 0j
-    for n in range(15, 3, -2):
-        top, bottom = n * top + u2 * bottom, top
-    fifth = bottom * inverse(top)
-    third = inverse(3 + u2 * fifth)
-    first = inverse(1 + u2 * third)
-    return (
-        0.5 * w * first,
-        0.25 * w * w * third,
-        0.25 * w**3 * third * first,
-        w**5 / 48 * third * fifth,
-    )
+def _add(work: Floats, size: int, out: int, weight: float, a: int, b: int) -> None:
+    """Add `weight` times the product of two rows to a third."""
+    for i in range(size if weight else 0):
+        put(work, out, i, mad(weight * get(work, a, i), get(work, b, i), get(work, out, i)))
 
 
 @helper
-def _pass_points(work: Complexes, total: Complexes, left: complex, right: complex) -> None:
-    rows, columns = total.shape
-    for i in range(rows):
-        for j in range(rows, rows + columns):
-            a, b = work[_POINT, i], work[_POINT, j]
-            if a != 0 or b != 0:
-                total[i, j - rows] += right * (
-                    a * work[_MOMENT, j] + b * (work[_MOMENT, i] + a * left)
-                )
-    for i in range(rows + columns):
-        work[_MOMENT, i] += work[_POINT, i] * left
-        work[_POINT, i] = 0
+def _factors(work: Floats, size: int, knots: Floats) -> None:
+    """The factors (1 − exp(−2zx))/2z from each end, by steps that do not cancel for small z."""
+    cells = knots.size - 1
+    for k in range(cells):
+        here, w = _KNOTS + 3 * k, knots[k + 1] - knots[k]
+        for i in range(size):
+            passed, change = exponential(-w * get(work, _Z, i))
+            put(work, here + 2, i, passed)
+            put(work, here + 1, i, mul(mul(change, 2 + change), -0.5 * get(work, _OVER, i)))
+        for i in range(size):
+            kept = mul(get(work, here + 2, i), get(work, here + 2, i))
+            put(work, here + 3, i, mad(get(work, here, i), kept, get(work, here + 1, i)))
+    for k in range(cells - 1, -1, -1):
+        here = _KNOTS + 3 * k
+        for i in range(size):
+            kept = mul(get(work, here + 2, i), get(work, here + 2, i))
+            put(work, here + 1, i, mad(get(work, here + 4, i), kept, get(work, here + 1, i)))
+    _add(work, size, _WRONSKIAN, 1.0, _KNOTS + 1, _ONE)
+
+
+@helper
+def _element(work: Floats, size: int, here: int, w: float) -> None:
+    """The rows of one element. A short one is held at its ends, which then take its load.
+
+    Its integrals come from Lambert's continued fraction for tanh, and a long one's from exp(−zξ).
+    """
+    for row, source in enumerate((here, here + 4, here + 2)):
+        for i in range(size):
+            put(work, _RIGHT + row, i, get(work, source, i))
+    for i in range(size):
+        z, over = get(work, _Z, i), get(work, _OVER, i)
+        left, right, across = get(work, _RIGHT, i), get(work, _RIGHT + 1, i), get(work, _LEFT, i)
+        u2, top, bottom = 0.25 * w * w * get(work, _Z2, i), 17 + 0j, 1 + 0j
+        short = square(z) * w * w < 1
+        u2 = u2 if short else 0j
+        for n in range(6):
+            top, bottom = mad(u2, bottom, (15.0 - 2 * n) * top), top
+        fifth = mul(bottom, inverse(top))
+        third = inverse(mad(u2, fifth, 3 + 0j))
+        first = inverse(mad(u2, third, 1 + 0j))
+        whole, over2 = mul(1 - across, over), mul(over, over)
+        tilted = mul(0.5 * w * (1 + across) - whole, over)
+        even = 0.5 * w * first if short else whole
+        odd = 0.25 * w * w * third if short else tilted
+        own_even = 0.25 * w * w * w * mul(third, first) if short else mul(w - whole, over2)
+        own_odd = mul(w * w * w / 12 - mul(0.5 * w + over, tilted), over2)
+        own_odd = w * w * w * w * w / 48 * mul(third, fifth) if short else own_odd
+        # What a source at the start adds to the right factor's moment, and one at the stop; and
+        # the same for the left factor. Of a long element's factors only the reflections are local.
+        rise = 1 + mul(z, even)
+        step = 2 * mul(even, inverse(mul(rise, rise))) if short else 0j
+        near, far = (left, right) if short else (left - 0.5 * over, right - 0.5 * over)
+        from_start = mad(right, mul(across, across), step) if short else 0.5 * over
+        from_stop = mad(left, mul(across, across), step) if short else 0.5 * over
+        right_mean = mul(even, from_start + mul(across, far))
+        right_slope = mul(odd, mul(across, far) - from_start)
+        left_mean = mul(even, from_stop + mul(across, near))
+        left_slope = mul(odd, from_stop - mul(across, near))
+        wronskian = get(work, _WRONSKIAN, i)
+        put(work, _RIGHT, i, right_mean)
+        put(work, _RIGHT + 1, i, right_slope)
+        put(work, _LEFT, i, left_mean)
+        put(work, _LEFT + 1, i, left_slope)
+        means = mad(near, right_mean, mul(far, left_mean))
+        put(work, _OWN, i, mad(own_even, wronskian, mul(even, means)))
+        put(work, _OWN + 1, i, mul(even, mad(near, right_slope, mul(far, left_slope))))
+        slopes = mad(far, left_slope, -mul(near, right_slope))
+        put(work, _OWN + 2, i, mad(own_odd, wronskian, mul(odd, slopes)))
 
 
 @kernel
@@ -106,82 +155,82 @@ def _green(
     first: int,
 ) -> Complexes:
     shapes, cells = len(tables), knots.size - 1
-    green = np.empty((rows, shapes - rows, z2.size), np.complex128)
-    total, work = (
-        np.empty((rows, shapes - rows), np.complex128),
-        np.zeros((6, shapes), np.complex128),
+    columns, moments = shapes - rows, _KNOTS + 3 * knots.size
+    sums, green = moments + shapes, np.empty((rows, columns, z2.size), np.complex128)
+    work, mean, slope = (
+        np.empty(2 * BLOCK * (sums + rows * columns)),
+        np.empty(shapes),
+        np.empty(shapes),
     )
-    # 1 − exp(−2zx) and 1 − exp(−2z(1 − x)) at each knot, and exp(−zw) and 1 less for each element.
-    near, far, passed, change = np.zeros((4, knots.size), np.complex128)
-    mean, slope, moved = np.empty(shapes), np.empty(shapes), np.ones(shapes, np.complex128)
-    for n in range(z2.size):
-        zz = z2[n] if square(z2[n]) > TINY_Z2**2 else complex(TINY_Z2, 0.0)
-        z = root(zz)
-        over = inverse(z)
-        for k in range(cells):
-            passed[k], change[k] = exponential(-z * (knots[k + 1] - knots[k]))
-            near[k + 1] = near[k] - change[k] * (2 + change[k]) * (1 - near[k])
-        for k in range(cells - 1, -1, -1):
-            far[k] = far[k + 1] - change[k] * (2 + change[k]) * (1 - far[k + 1])
-        half = 0.5 * over
-        wronskian = near[cells] * half
+    for start in range(0, z2.size, BLOCK):
+        size = min(BLOCK, z2.size - start)
+        work[:] = 0.0
+        for n in range(size):
+            zz = z2[start + n] if square(z2[start + n]) > TINY_Z2**2 else complex(TINY_Z2, 0.0)
+            put(work, _Z2, n, zz)
+            put(work, _MOTION, n, motion[start + n])
+            put(work, _ONE, n, 1 + 0j)
+        for n in range(size):
+            put(work, _Z, n, root(get(work, _Z2, n)))
+            put(work, _OVER, n, inverse(get(work, _Z, n)))
+        _factors(work, size, knots)
         for i in range(shapes):
-            moved[i] = motion[n] if i >= rows + first else 1.0
-            work[_MOMENT, i] = ends[i, 0] * moved[i]
-        for i in range(rows):
-            for j in range(rows, shapes):
-                both = ends[i, 0] * ends[j, 0] + ends[i, 1] * ends[j, 1]
-                total[i, j - rows] = (0.5 * near[cells] - 1) * both * moved[j]
+            _add(work, size, moments + i, ends[i, 0], _MOTION if i >= rows + first else _ONE, _ONE)
 
-        for k in range(cells):
+        for k in range(cells + 1):
+            here = _KNOTS + 3 * k
+            # A point meets all that lies before it. Of two at one knot, the load comes first.
+            for j in range(shapes - 1, -1, -1):
+                weight = tables[j, k, POINT]
+                for other in range(rows if j < rows else 0, shapes if j < rows else rows):
+                    pair = min(j, other) * columns + max(j, other) - rows
+                    _add(work, size, sums + pair, weight, moments + other, here + 1)
+                _add(work, size, moments + j, weight, here, _ONE)
+            if k == cells:
+                break
             w, loaded = knots[k + 1] - knots[k], False
             for i in range(shapes):
                 mean[i] = 0.5 * (tables[i, k, FIRST] + tables[i, k, LAST])
                 slope[i] = (tables[i, k, LAST] - tables[i, k, FIRST]) / w
-                work[_POINT, i] += tables[i, k, POINT]
                 loaded = loaded or mean[i] != 0 or slope[i] != 0
-            # A short element is replaced by the forces on its ends.
-            short = loaded and square(z) * w * w < 1
-            even = odd = own_even = own_odd = 0j
-            if short:
-                even, odd, own_even, own_odd = _held_element(zz, w)
-                for i in range(shapes):
-                    work[_POINT, i] += mean[i] * even - slope[i] * odd
-            _pass_points(work, total, near[k] * half, far[k] * half)
-            before, after, across = 1 - near[k], 1 - far[k + 1], passed[k]
-            work[_START:] = 0
-            if short:
-                for i in range(shapes):
-                    work[_POINT, i] = mean[i] * even + slope[i] * odd
-            elif loaded:
-                even = -change[k] * over
-                odd = (0.5 * w * (1 + across) - even) * over
-                own_even = (w - even) * over * over
-                own_odd = (w**3 / 12 - (0.5 * w + over) * odd) * over * over
-                for i in range(shapes):
-                    start, stop = mean[i] * even - slope[i] * odd, mean[i] * even + slope[i] * odd
-                    work[_START, i], work[_STOP, i] = start * before * half, stop * after * half
-                    work[_RIGHT, i] = (start - after * across * stop) * half
-                    work[_LEFT, i] = (stop - before * across * start) * half
-            own_even, own_odd = own_even * wronskian, own_odd * wronskian
+            if loaded:
+                _element(work, size, here, w)
             for i in range(rows if loaded else 0):
                 for j in range(rows, shapes):
-                    total[i, j - rows] += (
-                        mean[i] * mean[j] * own_even
-                        + slope[i] * slope[j] * own_odd
-                        + (work[_MOMENT, i] - work[_START, i]) * work[_RIGHT, j]
-                        + work[_MOMENT, j] * work[_RIGHT, i]
-                        - work[_STOP, i] * work[_LEFT, j]
-                    )
+                    total = sums + i * columns + j - rows
+                    for a, b in ((i, j), (j, i)):
+                        _add(work, size, total, mean[a], moments + b, _RIGHT)
+                        _add(work, size, total, slope[a], moments + b, _RIGHT + 1)
+                        _add(work, size, total, mean[a] * slope[b], _OWN + 1, _ONE)
+                    _add(work, size, total, mean[i] * mean[j], _OWN, _ONE)
+                    _add(work, size, total, slope[i] * slope[j], _OWN + 2, _ONE)
             for i in range(shapes):
-                work[_MOMENT, i] = work[_MOMENT, i] * across + work[_LEFT, i]
+                for n in range(size):
+                    put(
+                        work, moments + i, n, mul(get(work, moments + i, n), get(work, here + 2, n))
+                    )
+                _add(work, size, moments + i, mean[i], _LEFT, _ONE)
+                _add(work, size, moments + i, slope[i], _LEFT + 1, _ONE)
 
-        for i in range(shapes):
-            work[_POINT, i] += tables[i, cells, POINT]
-        _pass_points(work, total, wronskian, 0j)
-        scale = inverse(wronskian)
+        # The slope at an end that moves is −z coth z.
+        for n in range(size):
+            put(work, _SPARE, n, mad(get(work, _Z, n), get(work, _WRONSKIAN, n), -1 + 0j))
+            put(work, _WRONSKIAN, n, inverse(get(work, _WRONSKIAN, n)))
         for i in range(rows):
             for j in range(rows, shapes):
-                right = work[_MOMENT, i] * ends[j, 1] * moved[j] + work[_MOMENT, j] * ends[i, 1]
-                green[i, j - rows, n] = (total[i, j - rows] + right) * scale
+                total, moved = sums + i * columns + j - rows, _MOTION if j >= rows + first else _ONE
+                _add(
+                    work,
+                    size,
+                    total,
+                    ends[i, 0] * ends[j, 0] + ends[i, 1] * ends[j, 1],
+                    _SPARE,
+                    moved,
+                )
+                _add(work, size, total, ends[j, 1], moments + i, moved)
+                _add(work, size, total, ends[i, 1], moments + j, _ONE)
+                for n in range(size):
+                    green[i, j - rows, start + n] = mul(
+                        get(work, total, n), get(work, _WRONSKIAN, n)
+                    )
     return green

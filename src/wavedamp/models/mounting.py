@@ -8,16 +8,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 
 from wavedamp.checks import Complexes, Floats
-from wavedamp.models.damper import DASHPOT, Damper, check_damper
+from wavedamp.models.damper import Damper, check_damper
 from wavedamp.models.shapes import Shape
-from wavedamp.models.structure import Structure, check_model
+from wavedamp.models.structure import Structure, Waves, check_model
 
 # Places that are closer than this are the same but for rounding.
 _SAME = 1e-13
@@ -108,7 +108,10 @@ class Mounting:
     @cached_property
     def fitted(self) -> tuple[Mount, ...]:
         """The fitted dampers that do anything: the rigid first, and negative springs last."""
-        mounts = [self._mount(d.p, d.g, d.damper) for d in self.model.dampers]
+        mounts = [
+            Mount(self._place(d.p), float(self.scaled(np.array(d.g))), *self._scaled_kind(d.damper))
+            for d in self.model.dampers
+        ]
         acting: list[Mount] = []
         for mount in sorted(mounts, key=lambda m: (not m.is_rigid, -m.polynomials[0, 0, 0], m.x)):
             if self._acts(mount.x, acting) and (mount.gamma or not mount.is_dashpot):
@@ -116,10 +119,10 @@ class Mounting:
         self._check_apart(acting)
         return tuple(acting)
 
-    def varied(self, p: float, gamma: float = 0.0) -> Mount | None:
-        """The damper at `p`; None if it does nothing there, at an end or on a rigid damper."""
-        mount = self._mount(p, gamma * self.model.impedance, self.damper)
-        return mount if self._acts(mount.x, self.fitted) else None
+    def varied(self, p: float) -> Mount | None:
+        """The damper at `p`, with no viscosity; None at an end or on a rigid damper."""
+        x = self._place(p)
+        return Mount(x, 0.0, *self._kind) if self._acts(x, self.fitted) else None
 
     def scaled(self, g: Floats) -> Floats:
         impedance = self.model.impedance
@@ -165,8 +168,8 @@ class Mounting:
                 f"unstable at p = {p:.6g}{length}; there it must be above "
                 f"{self.least_stiffness(p):.6g}{force}"
             )
-        if self.fitted and (mount := self.varied(p, float(gamma.max()))):
-            self._check_apart([*self.fitted, mount])
+        if self.fitted and self._waves.bending and (mount := self.varied(p)):
+            self._check_apart([*self.fitted, replace(mount, gamma=float(gamma.max()))])
 
     def check_fitted(self) -> None:
         """Refuse fitted springs that make the structure unstable, with all the others in place."""
@@ -178,23 +181,31 @@ class Mounting:
                 Mounting(model, fitted.damper).check(fitted.p, np.zeros(1), "fitted")
             model = model.with_damper(fitted.p, fitted.g, damper=fitted.damper)
 
-    def _mount(self, p: float, g: float, damper: Damper) -> Mount:
-        model, waves = self.model, self.model.waves
-        x, mass = float(p / model.length), model.mass * model.length
+    @cached_property
+    def _waves(self) -> Waves:
+        return self.model.waves
+
+    @cached_property
+    def _kind(self) -> tuple[Floats, bool]:
+        return self._scaled_kind(self.damper)
+
+    def _scaled_kind(self, damper: Damper) -> tuple[Floats, bool]:
+        mass = self.model.mass * self.model.length
+        return damper.polynomials(mass * self.model.rate**2, mass), damper.is_dashpot
+
+    def _place(self, p: float) -> float:
+        x, waves = float(p / self.model.length), self._waves
         if waves.masses:
-            x = round(x * (waves.masses + 1)) / (waves.masses + 1)
-        elif 0 < x < 1:
-            nearest = max(_NEAREST_IN_LAYER * math.sqrt(waves.bending), _NEAREST)
-            x = min(max(x, nearest), 1 - nearest)
-        gamma = g if math.isinf(g) else min(g / model.impedance, STIFFEST)
-        return Mount(x, gamma, damper.polynomials(mass * model.rate**2, mass), damper == DASHPOT)
+            return round(x * (waves.masses + 1)) / (waves.masses + 1)
+        nearest = max(_NEAREST_IN_LAYER * math.sqrt(waves.bending), _NEAREST)
+        return min(max(x, nearest), 1 - nearest) if 0 < x < 1 else x
 
     @staticmethod
     def _acts(x: float, others: Sequence[Mount]) -> bool:
         return 0 < x < 1 and not any(m.is_rigid and abs(m.x - x) < _SAME for m in others)
 
     def _check_apart(self, mounts: Sequence[Mount]) -> None:
-        closest = _CLOSEST_IN_LAYER * math.sqrt(self.model.waves.bending)
+        closest = _CLOSEST_IN_LAYER * math.sqrt(self._waves.bending)
         stiff = [m.x for m in mounts if m.gamma > _NEARLY_RIGID and not m.polynomials[1, 1, 0]]
         if any(_SAME <= abs(a - b) < closest for a, b in combinations(stiff, 2)):
             raise ValueError(

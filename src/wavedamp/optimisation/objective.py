@@ -30,7 +30,7 @@ class Objective:
     """A cost to minimise, `rough` for ranking and `exact` for answers.
 
     `smooth` says that it has no corners in g, so that a parabola finds its minimum. It may have
-    corners in p at the `knots` of the load and the output. `problem` is None for modal damping.
+    corners in p at the `knots` of the load and the output. It has a `problem` or `modes`.
     Exact costs that differ by less than the share `noise` cannot be told apart.
     """
 
@@ -41,6 +41,7 @@ class Objective:
     knots: tuple[float, ...] = ()
     problem: Problem | None = None
     noise: float = 0.0
+    modes: int | None = None
 
     @property
     def model(self) -> Structure:
@@ -76,7 +77,7 @@ class Objective:
                 -np.fmin.reduce(damping_ratios(solver.modes(p, g, modes)), 1, initial=1)
             )
 
-        return cls(solver.mounting, row, row, smooth=False)
+        return cls(solver.mounting, row, row, smooth=False, modes=modes)
 
 
 def _with_shared_nodes(knots: tuple[float, ...], length: float) -> tuple[float, ...]:

@@ -31,16 +31,25 @@ _SHORT_CHAIN = 128
 # So many discs are tabulated at a time, and those of so many bands are kept for the next row.
 _BATCH, _KEPT_BANDS = 128, 8
 # Gauss's rule misses at most this multiple of ρ^(−2 ORDER), which gets this share of the tolerance.
-_MISS, _SHARE = 20.0, 0.1
+_MISS, _SHARE = 400.0, 0.1
 # The scan for peaks needs the first ρ, and with the second the rule is exact to rounding.
 _RHO_LIMITS = (2.6, 8.0)
-# Octaves that fall more slowly than this are not extrapolated.
-_SLOWEST_FALL = 0.75
+# Octaves that fall more slowly than this are not extrapolated, and so many times more may be left.
+_SLOWEST_FALL, _UNKNOWN = 0.75, 10
+# If they fall faster than this, less is left than the last one held.
+_STEEP = 0.3
+# From one octave to the next, the error of stopping is taken to fall by this factor at most.
+_FASTEST_FALL = 32
+# That error counts so many times, as trials on random cables showed it must. It gets this share of
+# the tolerance, in H2², whose relative error is twice that of H2.
+_CAUTION, _CUT_SHARE = 2.0, 1.7
 # A response this far below that of the bare structure, with no signs in its loads, is 0. A finite
 # viscosity above the last could bring it there too.
 _SILENT, _MODERATE = 1e-13, 1e6
 # A peak that is no more than this above the static response is the static response.
 _SAME = 1e-11
+# The top of a peak is level over these frequencies, so what its values differ by is rounding.
+_JITTER = 1 + 1e-13 * np.array([-1, 0.1, 1])
 
 Part = tuple[Discs, Complexes, panels.Table, int, int]
 
@@ -53,6 +62,7 @@ class _Position:
     mount: Mount | None
     parts: Complexes
     bands: dict[tuple[int, float], list[Part]] = field(default_factory=dict)
+    envelopes: dict[bytes, tuple[Floats, Floats]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -194,12 +204,19 @@ class GeneralSolver:
 
     def _envelope(self, position: _Position, gamma: Floats) -> tuple[Floats, Floats]:
         """That of `tail`, with a row for what lies beyond each band. A chain ends at its band."""
-        varied = position.mount and replace(position.mount, gamma=float(gamma[0]))
-        found = tail.envelope(self.system, self.system.mounting.fitted, varied, gamma, self._first)
-        masses = self.system.mounting.model.waves.masses or math.inf
-        rows = np.minimum(np.arange(_MOST_BANDS), len(found[0]) - 1)
-        inside = (self._edges[1:] < 2 * (masses + 1))[:, None]
-        return found[0][rows] * inside, found[1][rows] * inside
+        if (known := position.envelopes.get(gamma.tobytes())) is None:
+            varied = position.mount and replace(position.mount, gamma=float(gamma[0]))
+            found = self._tail.envelope(varied, gamma)
+            masses = self.system.mounting.model.waves.masses or math.inf
+            rows = np.minimum(np.arange(_MOST_BANDS), len(found[0]) - 1)
+            inside = (self._edges[1:] < 2 * (masses + 1))[:, None]
+            known = found[0][rows] * inside, found[1][rows] * inside
+            position.envelopes = {gamma.tobytes(): known}
+        return known
+
+    @cached_property
+    def _tail(self) -> tail.Tail:
+        return tail.Tail(self.system, self._first)
 
     @cached_property
     def _rho(self) -> float:
@@ -215,7 +232,7 @@ class GeneralSolver:
         """
         dampers, unseen = np.minimum(gamma, RIGID), self._envelope(position, gamma)[1]
         total, active = np.zeros((4, gamma.size)), np.arange(gamma.size)
-        partial, step, limit, error = np.zeros((4, gamma.size))
+        partial, step, limit, doubt, error = np.zeros((5, gamma.size))
         for band, may_end in self._bands(position, _MOST_MODES):
             low, high = self._edges[band : band + 2]
             sums = sum(
@@ -229,10 +246,16 @@ class GeneralSolver:
             ratio = np.minimum(fall, _SLOWEST_FALL)
             rest = gain * ratio / (1 - ratio)
             drift = np.abs(now + rest - limit[active])
-            cut = np.minimum(drift + np.sqrt(drift * rest), np.where(fall < 0.3, gain, np.inf))
-            cut = np.where(fall > _SLOWEST_FALL, 10 * rest, cut) + math.pi * unseen[band, active]
+            cut = np.minimum(drift + np.sqrt(drift * rest), np.where(fall < _STEEP, gain, np.inf))
+            cut = np.where(fall > _SLOWEST_FALL, _UNKNOWN * rest, cut)
+            # One estimate can be small by chance, but not two running.
+            cut, doubt[active] = _CAUTION * np.maximum(cut, doubt[active] / _FASTEST_FALL), cut
+            cut += math.pi * unseen[band, active]
             partial[active], step[active], limit[active], error[active] = now, gain, now + rest, cut
-            if may_end and not (active := active[cut > self.h2_rtol * limit[active]]).size:
+            if (
+                may_end
+                and not (active := active[cut > _CUT_SHARE * self.h2_rtol * limit[active]]).size
+            ):
                 break
         error += (
             total[panels.NOISE] + total[panels.FLOOR] + 2 * np.sqrt(total[panels.FLOOR] * limit)
@@ -266,10 +289,12 @@ class GeneralSolver:
         level = height <= static * (1 + _SAME)
         height[level], omega[level], error = static[level], 0.0, record[summits.NOISE] * ~level
         if (peaks := np.flatnonzero(~level)).size:
-            s = 1j * omega[peaks]
+            s = 1j * np.outer(_JITTER, omega[peaks]).ravel()
             parts = self.system.parts(position.mount, s)[0]
-            exact = (np.abs(combine(parts, s, gamma[peaks])) ** 2).sum(axis=0)
-            misfit = np.abs(exact / height[peaks] - 1)
+            values = np.abs(combine(parts, s, np.tile(gamma[peaks], _JITTER.size))) ** 2
+            values = values.sum(axis=0).reshape(_JITTER.size, -1)
+            exact = values.mean(axis=0)
+            misfit = 2 * np.ptp(values, axis=0) / exact + (exact / height[peaks] - 1) ** 2
             close = record[summits.RIVAL, peaks] > exact * (1 - 4 * error[peaks])
             # Noise that is relatively small only moves the top, which costs its square.
             moved = misfit + error[peaks] * np.where(close, 1, np.minimum(1e3 * error[peaks], 1))

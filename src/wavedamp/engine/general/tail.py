@@ -7,11 +7,12 @@ energy. That gives the power with which H falls, and an envelope of its peaks.
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise, product
 
 import numpy as np
 
-from wavedamp.checks import Floats
+from wavedamp.checks import Complexes, Floats
 from wavedamp.engine.decay import DENSITY, END, POINT, kind
 from wavedamp.engine.quadratics import RIGID
 from wavedamp.models.assembly import Assembly
@@ -24,6 +25,8 @@ _RATIO, _RANGE = 2.0, 2.0**24
 _SAFETY, _BEAM_SAFETY = 1.5, 3.0
 # A string passes nothing by a rigid damper; whatever else couples its sides is at least so smooth.
 _CUT_OFF = 4
+# More stretches than any model has at one position.
+_KEPT = 32
 
 
 def order(system: Assembly, mounts: Sequence[Mount]) -> int:
@@ -35,6 +38,9 @@ def order(system: Assembly, mounts: Sequence[Mount]) -> int:
     smoothness = {END: 1 - 2 * dispersion, POINT: 0, DENSITY: 1}
     # At high frequencies a mass holds its place, and each lets a string's waves by as 1/ω.
     heavy = {m.x: m.is_rigid for m in sorted(mounts, key=lambda m: m.is_rigid) if m.inertia}
+    if not heavy:
+        rough = smoothness[min(map(kind, system.loads))] + smoothness[kind(system.output)]
+        return min(rough + dispersion * (1 - velocity), 2 - velocity)
     powers = [2 - velocity]
     sources = [part for load in system.loads for part in _parts(load, heavy)]
     for (start, stop, load), (low, high, output) in product(sources, _parts(system.output, heavy)):
@@ -57,75 +63,84 @@ def _parts(shape: Shape, heavy: dict[float, bool]) -> Iterator[tuple[float, floa
             yield x, x, DENSITY
 
 
-def envelope(
-    system: Assembly, mounts: Sequence[Mount], varied: Mount | None, gamma: Floats, first: float
-) -> tuple[Floats, Floats]:
-    """Over (k, γ), for the modes from the wave number `first` 2ᵏ on: their highest possible peak,
-    and the energy of those of a stretch that has had no resonance well below.
-    """
-    model = system.mounting.model
-    kappa = first * _RATIO ** np.arange(math.log(_RANGE, _RATIO))
-    peaks, energy = np.zeros((2, kappa.size, gamma.size))
-    everything = [*mounts, *([varied] if varied else [])]
-    borders = sorted({0.0, 1.0, *(mount.x for mount in everything)})
-    for low, high in pairwise(borders if everything else []):
-        length = high - low
-        own = np.maximum(kappa, math.pi / length)
-        if not (size := _peak_times_loss(system, low, high, own)).any():
-            continue
-        omega = model.waves.frequency(own)
-        speed, loss = (omega / own)[:, None], np.full(peaks.shape, model.delta)
-        for x in {low, high} - {0.0, 1.0}:
-            held = sum(
-                _impedance(mount, omega, gamma if mount is varied else np.array([mount.gamma]))
-                for mount in everything
-                if mount.x == x
-            )
-            loss += 2 * speed / length * (1 / (1 + held / speed)).real
-        peaks = np.maximum(peaks, size[:, None] / loss)
-        octaves = (size**2 * own * length / math.pi)[:, None] / (4 * loss)
-        # The first resonance stands once, for all the wave numbers below it.
-        octaves[:-1][own[1:] == own[:-1]] = 0.0
-        energy += _beyond(np.add, octaves) * (kappa < 3 * math.pi / length)[:, None]
+class Tail:
+    """The modes from the wave numbers `first` 2ᵏ on."""
 
-    # Some mode has a node at every damper. Below a short side's resonance, a mass on it has one.
-    if order(system, everything) == order(system, []):
-        whole = _peak_times_loss(system, 0.0, 1.0, kappa) / model.delta
-        for mount in everything:
-            if (short := min(mount.x, 1 - mount.x)) and mount.inertia < math.inf:
-                whole *= 1 + math.sqrt(mount.inertia / short) * (kappa < math.pi / short)
-        peaks = np.maximum(peaks, whole[:, None])
-    return (_BEAM_SAFETY if model.waves.bending else _SAFETY) * _beyond(np.maximum, peaks), energy
+    def __init__(self, system: Assembly, first: float) -> None:
+        self._system, self._kappa = system, first * _RATIO ** np.arange(math.log(_RANGE, _RATIO))
+        # A search asks for many rows at one position, and the whole length is always the same.
+        self._stretch = lru_cache(maxsize=_KEPT)(self._measure)
+
+    def envelope(self, varied: Mount | None, gamma: Floats) -> tuple[Floats, Floats]:
+        """Over (k, γ): their highest possible peak, and the energy that they can hide, which is
+        that of one undamped mode and of any stretch that has had no resonance well below.
+        """
+        system, kappa, model = self._system, self._kappa, self._system.mounting.model
+        peaks, energy = np.zeros((2, kappa.size, gamma.size))
+        mounts, delta = [*system.mounting.fitted, *([varied] if varied else [])], model.delta
+        for low, high in pairwise(sorted({0.0, 1.0, *(m.x for m in mounts)}) if mounts else []):
+            s, speed, size, octaves = self._stretch(low, high)
+            loss = np.full((kappa.size, 1), delta)
+            for x in {low, high} - {0.0, 1.0}:
+                own = [m for m in mounts if m.x == x]
+                held = sum(_impedance(m, s, gamma if m is varied else m.gamma) for m in own)
+                loss = loss + 2 * speed / (high - low) * (1 / (1 + held / speed)).real
+            peaks = np.maximum(peaks, size / loss)
+            energy += (
+                _beyond(np.add, octaves / loss) * (kappa < 3 * math.pi / (high - low))[:, None]
+            )
+
+        # Some mode has a node at every damper. A mass resonates below its short side.
+        if order(system, mounts) == order(system, []):
+            whole = self._stretch(0.0, 1.0)[2] / delta
+            for mount in mounts:
+                if (short := min(mount.x, 1 - mount.x)) and 0 < mount.inertia < math.inf:
+                    whole *= (
+                        1 + math.sqrt(mount.inertia / short) * (kappa < math.pi / short)[:, None]
+                    )
+            peaks = np.maximum(peaks, whole)
+            energy += _beyond(np.maximum, whole**2 * delta / 4)
+        return (_BEAM_SAFETY if model.waves.bending else _SAFETY) * _beyond(
+            np.maximum, peaks
+        ), energy
+
+    def _measure(self, low: float, high: float) -> tuple[Complexes, Floats, Floats, Floats]:
+        """As columns, for the modes of a stretch: s, the wave speed, and the height of a peak and
+        the energy of an octave, both times the rate of loss.
+        """
+        system, kappa = self._system, np.maximum(self._kappa, math.pi / (high - low))
+        omega = system.mounting.model.waves.frequency(kappa)
+        *loads, output = (
+            _size(shape.within(low, high, 1.0), low, high, kappa, omega)
+            for shape in (*system.loads, system.output)
+        )
+        size = 2 / (high - low) * np.sqrt(sum(b * b for b in loads)) * output
+        size /= omega ** (1 - system.velocity)
+        octaves = size**2 * kappa * (high - low) / (4 * math.pi)
+        # The first resonance stands once, for all the wave numbers below it.
+        octaves[:-1][kappa[1:] == kappa[:-1]] = 0.0
+        return 1j * omega[:, None], (omega / kappa)[:, None], size[:, None], octaves[:, None]
 
 
 def _beyond(operation: np.ufunc, values: Floats) -> Floats:
     return np.asarray(operation.accumulate(values[::-1])[::-1])
 
 
-def _impedance(mount: Mount, omega: Floats, gamma: Floats) -> np.ndarray:
-    """Z/s over (ω, γ)."""
-    s = 1j * omega[:, None]
+def _impedance(mount: Mount, s: Complexes, gamma: Floats | float) -> Complexes | Floats:
+    """Z/s over (s, γ)."""
+    if mount.is_dashpot:
+        return np.atleast_2d(np.minimum(gamma, RIGID))
     free, held = mount.parts(s[:, 0])[..., None]
     top, bottom = free + np.minimum(gamma, RIGID) * s * held
     return np.asarray(top / (s * bottom + 1e-100))
 
 
-def _peak_times_loss(system: Assembly, low: float, high: float, kappa: Floats) -> Floats:
-    omega = system.mounting.model.waves.frequency(kappa)
-
-    def size(shape: Shape) -> Floats:
-        part = shape.within(low, high, 1.0)
-        total = (abs(part.left) + abs(part.right)) * omega**2 / kappa
-        for x, weight in part.points:
-            total += abs(weight) * np.minimum(kappa * min(x - low, high - x), 1)
-        if part.pieces:
-            a, b, u, v = np.array(part.pieces).T
-            joined = (a[1:] == b[:-1]) & (u[1:] == v[:-1])
-            variation = (abs(u) + abs(v) + abs(v - u)).sum() - 2 * abs(u[1:][joined]).sum()
-            total += np.minimum(variation / kappa, (b - a) @ np.maximum(abs(u), abs(v)))
-        return total
-
-    load = np.sqrt(sum(size(shape) ** 2 for shape in system.loads))
-    return np.asarray(
-        2 / (high - low) * load * size(system.output) / omega ** (1 - system.velocity)
-    )
+def _size(shape: Shape, low: float, high: float, kappa: Floats, omega: Floats) -> Floats:
+    """How much of a shape on a stretch a mode of unit height can take."""
+    total = (abs(shape.left) + abs(shape.right)) * omega**2 / kappa
+    for x, weight in shape.points:
+        total += abs(weight) * np.minimum(kappa * min(x - low, high - x), 1)
+    variation = sum(abs(u) + abs(v) + abs(v - u) for _, _, u, v in shape.pieces)
+    variation -= sum(2 * abs(a[3]) for a, b in pairwise(shape.pieces) if a[1::2] == b[::2])
+    area = sum((b - a) * max(abs(u), abs(v)) for a, b, u, v in shape.pieces)
+    return np.asarray(total + np.minimum(variation / kappa, area))
