@@ -1,4 +1,5 @@
 """Sweep each study of the config, find its optimal damper, and draw and report the results.
+For each bridge, design the dampers of its table of cables.
 
     snakemake --cores all                          the config.yaml here, or else the paper's
     snakemake --cores all --configfile mine.yaml   only the studies in mine.yaml
@@ -18,7 +19,8 @@ rule all:
     default_target: True
     input:
         REPORTED,
-        REPORT,
+        [REPORT] if STUDIES else [],
+        [bridge.files.handed_over for bridge in CONFIG.bridges.values()],
     message:
         "All results are there"
 
@@ -30,6 +32,7 @@ if not CONFIG.redraw:
 
 include: "workflow/rules/answers.smk"
 include: "workflow/rules/figures.smk"
+include: "workflow/rules/bridges.smk"
 
 
 onstart:

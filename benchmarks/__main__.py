@@ -3,6 +3,7 @@
 from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 
+from benchmarks.bridges import bridges
 from benchmarks.norms import against_peers, scaling
 from benchmarks.vectors import vectorised
 from benchmarks.workflow import whole_runs
@@ -20,3 +21,4 @@ with threadpool_limits(1):
         against_peers(),
     )
     show(["Measure", "Result"], scaling(), whole_runs())
+    show(["Bridge", "Time", "CPU time", "In quad points", "Largest job", "Page"], bridges())

@@ -3,7 +3,7 @@ import re
 from wavedamp.packaged import PACKAGE
 
 LAYERS = """version packaged criteria faults types checks progress jit threads models engine modal
-motion optimisation store study config compute figures report pipeline cli"""
+motion optimisation bridge table store study config compute figures report pipeline cli"""
 
 
 def test_imports_run_one_way():
@@ -19,7 +19,9 @@ def test_imports_run_one_way():
 def test_figures_and_the_report_compute_nothing():
     for path in [*PACKAGE.glob("figures/*.py"), *PACKAGE.glob("report/*.py")]:
         used = re.findall(r"^\s*from wavedamp\.(\w+)", path.read_text(encoding="utf-8"), re.M)
-        assert not {"engine", "modal", "motion", "optimisation", "compute"} & set(used), path.name
+        assert not {"engine", "modal", "motion", "optimisation", "bridge", "compute"} & set(used), (
+            path.name
+        )
 
 
 def test_no_solver_knows_a_structures_class():

@@ -1,3 +1,5 @@
+from .bridge.schedule import schedule as schedule
+from .bridge.stay import Cables as Cables
 from .checks import InputWarning as InputWarning
 from .engine.dataset import norms as norms
 from .engine.limits import AccuracyWarning as AccuracyWarning
@@ -24,5 +26,6 @@ from .optimisation.requirement import requirement as requirement
 from .optimisation.result import Minimum as Minimum
 from .optimisation.result import Optimum as Optimum
 from .optimisation.result import Span as Span
+from .table.reading import read_cables as read_cables
 
 __version__: str

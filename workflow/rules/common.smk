@@ -14,10 +14,12 @@ FILES = Files("{study}")
 SLURM = {f"slurm_{key}": value for key, value in CONFIG.data.get("slurm", {}).items()}
 # Only the main process judges results. On a cluster's node, Snakemake is told what to run.
 TRUST = None if workflow.is_main_process else True
+# The pattern of a wildcard that has no values.
+NOTHING = "(?!)"
 
 
 wildcard_constraints:
-    study="|".join(map(re.escape, STUDIES)),
+    study="|".join(map(re.escape, STUDIES)) or NOTHING,
 
 
 def tables(files):
@@ -62,8 +64,8 @@ def needs(step, studies=None):
 
     def estimate(function):
         def resource(wildcards, attempt):
-            chosen = studies or [STUDIES[wildcards.study]]
-            return max(function(step, study) for study in chosen) << (attempt - 1)
+            chosen = [STUDIES[wildcards.study]] if studies is None else studies
+            return max((function(step, study) for study in chosen), default=1) << (attempt - 1)
 
         return resource
 
@@ -112,4 +114,4 @@ def figure_inputs(study):
 
 def report_inputs(_):
     settings = [(name, study.settings) for name, study in STUDIES.items()]
-    return steps.step("report", None, REPORTED, settings, TRUST)
+    return steps.step("report", None, REPORTED, [settings, list(CONFIG.bridges)], TRUST)

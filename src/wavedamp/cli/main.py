@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from functools import cache
 
-from wavedamp.cli import init, norms, optimize, run
+from wavedamp.cli import bridge, init, norms, optimize, run
 from wavedamp.faults import is_refusal
 from wavedamp.progress import hidden
 from wavedamp.version import __version__
 
-_COMMANDS = {"init": init, "run": run, "norms": norms, "optimize": optimize}
+_COMMANDS = {"init": init, "run": run, "bridge": bridge, "norms": norms, "optimize": optimize}
 
 # Exit statuses: argparse's for bad input, and the shell's for Ctrl-C and a closed pipe.
 _BAD_INPUT = 2
@@ -60,7 +60,7 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
             )
         )
     arguments, others = parser.parse_known_args(argv)
-    if others and arguments.command != "run":
+    if others and arguments.command not in ("run", "bridge"):
         commands.choices[arguments.command].error(f"unrecognized arguments: {' '.join(others)}")
     arguments.others = others
     return arguments

@@ -12,11 +12,13 @@ from wavedamp.packaged import PAPER_CONFIG, PROFILES, SNAKEFILE
 from wavedamp.pipeline.environment import PLAIN_PATH, prepare_environment
 from wavedamp.store.layout import RESULTS, STATE
 
-SUMMARY = "run a config's studies into ./results"
+SUMMARY = "run a config's studies and bridges into ./results"
 
 _CONFIG_SUFFIXES = (".yaml", ".yml", ".json")
 # The last two repeat profiles/default, which a workflow profile of the user's would replace.
 _FIXED = (f"--snakefile={SNAKEFILE}", "--nolock", "--ignore-incomplete")
+# With these options Snakemake makes no results.
+_INQUIRIES = ("dryrun", "report", "summary", "dag", "rulegraph", "filegraph", "lint", "list_rules")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,6 +33,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="draw the figures and the report from the merged results, without sweeping",
     )
+    add_profile(parser)
+
+
+def add_profile(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--profile",
         action="append",
@@ -41,15 +47,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    return start(arguments, None)
+
+
+def start(arguments: argparse.Namespace, config: object) -> int:
+    """Run Snakemake on the plain data `config`, or else on the config that the arguments name."""
     from snakemake import cli
     from snakemake.exceptions import print_exception
     from snakemake.settings.enums import Quietness
+
+    from wavedamp.pipeline import session
 
     profiles = [f"--profile={_profile(name)}" for name in arguments.profile]
     parser, options = _parse([*_FIXED, *profiles, *arguments.others])
     folder = Path(options.directory or "")
     prepare_environment(folder)
-    options.configfile = [_validated_config(options, folder, arguments.redraw)]
+    if config is None:
+        options.configfile = [_validated_config(options, folder, arguments.redraw)]
+    elif options.config or options.configfile:
+        raise ValueError("--config and --configfile are options of wavedamp run")
+    else:
+        options.configfile = [_saved(config, folder)]
     options.config = None
     if options.executor not in (None, "local", "dryrun", "touch") and not options.dryrun:
         _restart_from_plain_path(folder)
@@ -59,7 +77,10 @@ def run(arguments: argparse.Namespace) -> int:
         # Each reason lists every file, which would bury the progress.
         options.quiet = {Quietness.REASON}
     try:
-        return 0 if cli.args_to_api(options, parser) else 1
+        if not cli.args_to_api(options, parser):
+            return 1
+        with contextlib.chdir(folder):
+            return 0 if any(getattr(options, name) for name in _INQUIRIES) else session.status()
     except BrokenPipeError:
         raise
     except Exception as error:  # As Snakemake's own entry point does.

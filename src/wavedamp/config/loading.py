@@ -5,17 +5,19 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from wavedamp.checks import InputWarning
+from wavedamp.config.bridges import build_bridge, with_whole_paths
 from wavedamp.config.build import build_study
 from wavedamp.config.reading import read_file, read_text, typed
 from wavedamp.config.schema import check_keys
 from wavedamp.faults import prefixed
 from wavedamp.packaged import OWN_CONFIGS, PAPER_CONFIG
 from wavedamp.store.layout import FIGURES, REPORT
+from wavedamp.study.bridge import Bridge
 from wavedamp.study.study import Study
 
 # Each adds a section to the report, and rules to the workflow.
@@ -33,6 +35,7 @@ class Config:
 
     studies: dict[str, Study]
     data: dict[str, Any]
+    bridges: dict[str, Bridge] = field(default_factory=dict)
 
     @property
     def redraw(self) -> bool:
@@ -54,10 +57,10 @@ def load_config(paths: Sequence[Path], overrides: Sequence[str] = ()) -> Config:
     data: dict[str, Any] = {}
     for path in paths:
         with prefixed(f"{path}: "):
-            data = _overlaid(data, read_file(path))
+            data = _overlaid(data, with_whole_paths(read_file(path), path.parent))
     with prefixed("--config: "):
         for override in overrides:
-            data = _overlaid(data, _override(override))
+            data = _overlaid(data, with_whole_paths(_override(override), Path()))
     source = " and ".join(map(str, paths)) + (" with --config" if overrides else "")
     with prefixed(f"{source}: "):
         return parse_config(data)
@@ -65,14 +68,23 @@ def load_config(paths: Sequence[Path], overrides: Sequence[str] = ()) -> Config:
 
 def parse_config(data: dict[str, Any]) -> Config:
     """Validate a config that is already plain data."""
-    # An account such as 0123 must stay text.
-    data = {key: value if key == "slurm" else typed(value, key) for key, value in data.items()}
+    # An account such as 0123 must stay text, and so must a table's name, sheet and headers.
+    as_text = ("slurm", "bridges")
+    data = {key: value if key in as_text else typed(value, key) for key, value in data.items()}
     data = _tidied(data)
     check_keys(data)
-    if not 1 <= len(data["studies"]) <= MAX_STUDIES:
-        raise ValueError(f"studies: give from 1 to the limit of {MAX_STUDIES} studies")
-    _check_names(list(data["studies"]))
-    return Config({name: _study(name, keys) for name, keys in data["studies"].items()}, data)
+    studies, bridges = data.get("studies", {}), data.get("bridges", {})
+    if not data.keys() & {"studies", "bridges"}:
+        raise ValueError("studies: missing; a config needs studies or bridges")
+    for key, given in (("bridges", bridges), ("studies", studies)):
+        if key in data and (len(given) > MAX_STUDIES or not (studies or bridges)):
+            raise ValueError(f"{key}: give from 1 to the limit of {MAX_STUDIES} {key}")
+    _check_names([*(("studies", name) for name in studies), *(("bridges", n) for n in bridges)])
+    return Config(
+        {name: _study(name, keys) for name, keys in studies.items()},
+        data,
+        {name: build_bridge(name, keys, f"bridges.{name}.") for name, keys in bridges.items()},
+    )
 
 
 def _study(name: str, settings: dict[str, Any]) -> Study:
@@ -115,26 +127,36 @@ def _tidied(data: dict[str, Any], path: tuple[str, ...] = ()) -> dict[str, Any]:
         proper = key.lower().replace("_", "-") if path[2:3] == ("figures",) else key
         if proper in tidy:
             raise ValueError(f"{'.'.join([*path, key])}: duplicate of the key {proper}")
-        if value is not None or path == ("studies",):
+        if value is not None or path in (("studies",), ("bridges",)):
             tidy[proper] = _tidied(value, (*path, proper)) if isinstance(value, dict) else value
     return tidy
 
 
-def _check_names(names: list[str]) -> None:
+def is_free_name(name: str) -> bool:
+    """Whether a study or a bridge can have this name."""
+    try:
+        _check_names([("", name)])
+    except ValueError:
+        return False
+    return True
+
+
+def _check_names(names: list[tuple[str, str]]) -> None:
     taken = {path.name: path.as_posix() for path in (FIGURES, REPORT)}
-    for name in names:
+    for key, name in names:
         # The file systems of macOS and Windows ignore case, and how an accent is encoded.
         composed = unicodedata.normalize("NFC", name)
         folded = composed.casefold()
         if not _SAFE_NAME.fullmatch(composed) or _WINDOWS_DEVICE.fullmatch(name):
             raise ValueError(
-                f"studies: {name!r} is not a safe folder name; start with a letter or digit, and "
+                f"{key}: {name!r} is not a safe folder name; start with a letter or digit, and "
                 "use only those, inner spaces and dots, and _ + -"
             )
         if len(name.encode()) > MAX_NAME_BYTES:
             raise ValueError(
-                f"studies: the name {name!r} is past the limit of {MAX_NAME_BYTES} bytes"
+                f"{key}: the name {name!r} is past the limit of {MAX_NAME_BYTES} bytes"
             )
         if folded in taken:
-            raise ValueError(f"studies: the name {name!r} collides with {taken[folded]}")
-        taken[folded] = f"the study {name!r} where file names ignore case"
+            raise ValueError(f"{key}: the name {name!r} collides with {taken[folded]}")
+        kind = "bridge" if key == "bridges" else "study"
+        taken[folded] = f"the {kind} {name!r} where file names ignore case"

@@ -63,9 +63,9 @@ def read_file(path: Path) -> dict[str, Any]:
         raise ValueError(f"the file is larger than the limit of {MAX_BYTES:,} bytes")
     data = read_text(_decode(raw))
     if data is None:
-        raise ValueError("the file is empty; it needs the key studies")
+        raise ValueError("the file is empty; it needs the key studies or bridges")
     if not isinstance(data, dict):
-        raise ValueError("expected a mapping with the key studies")
+        raise ValueError("expected a mapping with the key studies or bridges")
     return data
 
 

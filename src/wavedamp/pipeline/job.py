@@ -16,6 +16,7 @@ from wavedamp.faults import is_refusal
 from wavedamp.progress import hidden
 from wavedamp.store import atomic
 from wavedamp.store.layout import Files
+from wavedamp.study.bridge import Bridge
 from wavedamp.study.fingerprint import file_digest
 from wavedamp.study.study import Study
 
@@ -25,11 +26,18 @@ SNAPSHOT = "WAVEDAMP_SNAPSHOT"
 
 
 class Job(NamedTuple):
-    """One job's work: a study (all of them for the report) and, for a sweep, a chunk."""
+    """One job's work: a study (all of them for the report) and a chunk, or a bridge."""
 
     studies: list[Study]
     chunk: int
     threads: int
+    bridges: list[Bridge]
+    fingerprint: str
+
+    @property
+    def bridge(self) -> Bridge:
+        (bridge,) = self.bridges
+        return bridge
 
     @property
     def study(self) -> Study:
@@ -67,13 +75,16 @@ def job() -> Iterator[Job]:
     try:
         settings = json.loads(Path(settings_file).read_bytes())
         # If a job fails, Snakemake deletes its outputs, which by now may be a later run's.
-        studies = run_config(status=0).studies
-        chosen = [study for name, study in studies.items() if settings["study"] in (name, None)]
+        config = run_config(status=0)
+        chosen, bridges = (
+            [own for name, own in named.items() if settings["study"] in (name, None)]
+            for named in (config.studies, config.bridges)
+        )
         files = {name: file_digest(Path(name)) for name in settings.get("reads", [])}
         written: list[Path] = []
         atomic.watchers += [lambda _: run_config(status=0), written.append]
         with hidden():  # Jobs share the terminal, on which Snakemake reports them.
-            yield Job(chosen, settings.get("chunk"), int(threads))
+            yield Job(chosen, settings.get("chunk"), int(threads), bridges, settings["fingerprint"])
         if "receipt" in settings:
             files |= {path.as_posix(): file_digest(path) for path in written}
             receipt = json.dumps([settings["fingerprint"], files])

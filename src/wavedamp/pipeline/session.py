@@ -11,7 +11,7 @@ from typing import Any
 
 from wavedamp.config.loading import Config, default_path, load_config
 from wavedamp.faults import is_refusal
-from wavedamp.pipeline import slurm
+from wavedamp.pipeline import bridges, slurm
 from wavedamp.pipeline.environment import PLAIN_PATH, prepare_environment
 from wavedamp.pipeline.job import SNAPSHOT, run_config
 from wavedamp.pipeline.lock import lock_folder
@@ -21,6 +21,9 @@ from wavedamp.report.cautions import cautions
 from wavedamp.store.atomic import UNFINISHED, replacing
 from wavedamp.store.layout import FIGURES, REPORT, RESULTS, STATE
 from wavedamp.study.figures import CAPTIONS, FORMATS
+
+# The config of this process's run, until it has been concluded.
+_open: list[Config] = []
 
 
 def open_run(workflow: Any) -> Config:
@@ -41,6 +44,11 @@ def open_run(workflow: Any) -> Config:
     for study in config.studies.values():
         for slip in study.warnings:
             _say(f"wavedamp: warning: {slip}")
+    for bridge in config.bridges.values():
+        _say(bridge.summary)
+        for slip in bridge.warnings:
+            _say(f"wavedamp: warning: {slip}")
+    _open[:] = [config]
     return config
 
 
@@ -62,6 +70,8 @@ def begin(config: Config, wanted: Iterable[str], submits: bool) -> None:
         leftovers |= {files.discrete, files.convergence, files.design, files.locus, files.motion}
         leftovers |= {files.figure(name, suffix) for name in CAPTIONS for suffix in FORMATS}
         leftovers |= set(files.folder.rglob(UNFINISHED))
+    for bridge in config.bridges.values():
+        leftovers |= set(bridge.files.folder.rglob(UNFINISHED))
     for path in leftovers - set(map(Path, wanted)):
         path.unlink(missing_ok=True)
 
@@ -73,8 +83,15 @@ def conclude(config: Config) -> None:
         for caution in cautions(study):
             _say(f"{'Warning: study' if caution.warning else 'Study'} {study.name}: {caution.text}")
     _say(f"The results are in {RESULTS.resolve()}")
-    if REPORT.exists():
+    if config.studies and REPORT.exists():
         _say(f"Open {REPORT} first; the figures are in {FIGURES}.")
+    if unsolved := status():
+        sys.exit(unsolved)
+
+
+def status() -> int:
+    """Sum up the bridges once, also if there was nothing to do, and give the exit status."""
+    return bridges.conclude(_open.pop().bridges.values(), _say) if _open else 0
 
 
 def _given_config(settings: Any) -> Config:

@@ -4,9 +4,11 @@ import base64
 import io
 import json
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 import xarray as xr
@@ -16,12 +18,15 @@ from wavedamp.checks import Floats
 from wavedamp.criteria import NORMS
 from wavedamp.figures.notation import Notation
 from wavedamp.figures.scales import PANELS_KEY, Frame
+from wavedamp.store.layout import RESULTS
 from wavedamp.study.study import thinned
 
 # Sharp on a dense screen, at 110 CSS pixels to the figure's inch.
 _PIXELS_PER_INCH = 220
 _CSS_PER_INCH = 110
 _QUALITY = 88
+# No figure packs into less than this.
+_BYTES_PER_PIXEL = 0.04
 # A map has about this many pixels across, so more points could not be pointed at.
 _MOST_POINTS = 401
 # Two single-precision numbers in base 64, and a share of the axes.
@@ -30,30 +35,49 @@ _BYTES_PER_POINT = 12
 
 @dataclass(frozen=True)
 class Embedded:
-    """A picture as a data URL, its size on the page, and where its maps lie."""
+    """A picture as a data URL or a link, its size on the page, and where its maps lie."""
 
     source: str
     width: int
     height: int
     panels: list[dict[str, Any]]
 
+    @property
+    def linked(self) -> bool:
+        return not self.source.startswith("data:")
 
-def embed_picture(path: Path, budget: int) -> Embedded:
-    """The PNG at `path`, made smaller until it takes no more than `budget` bytes."""
+
+def embed_pictures(paths: Mapping[str, Path], budget: int) -> dict[str, Embedded]:
+    """The PNG files within `budget` bytes. The last are linked if they would be illegible."""
+    found = {}
+    for index, (name, path) in enumerate(paths.items()):
+        found[name] = _embed_picture(path, budget // (len(paths) - index), budget)
+        budget -= len(found[name].source)
+    return found
+
+
+def _embed_picture(path: Path, share: int, most: int) -> Embedded:
+    """Made smaller towards its `share` of bytes while it stays legible."""
     with Image.open(path) as original:
         inches = np.array(original.size) / original.info["dpi"][0]
         panels = json.loads(original.info.get(PANELS_KEY, "[]"))
-        picture = original.convert("RGB")
-    size = np.minimum(inches * _PIXELS_PER_INCH, picture.size)
-    while True:
-        packed = io.BytesIO()
-        smaller = picture.resize((round(size[0]), round(size[1])), Image.Resampling.LANCZOS)
-        smaller.save(packed, "WEBP", quality=_QUALITY, method=2)
-        text = base64.b64encode(packed.getvalue()).decode()
-        if len(text) <= budget or size.min() < 20:
-            width, height = (round(side * _CSS_PER_INCH) for side in inches)
-            return Embedded(f"data:image/webp;base64,{text}", width, height, panels)
-        size *= min(math.sqrt(budget / len(text)), 0.9)
+        width, height = (round(side * _CSS_PER_INCH) for side in inches)
+        size = np.minimum(inches * _PIXELS_PER_INCH, original.size)
+        least = np.minimum(inches * _CSS_PER_INCH, size)
+        if share < _BYTES_PER_PIXEL * least.prod():
+            size = least
+        while most > _BYTES_PER_PIXEL * least.prod():
+            packed, pixels = io.BytesIO(), (round(size[0]), round(size[1]))
+            smaller = original.convert("RGB").resize(pixels, Image.Resampling.LANCZOS)
+            smaller.save(packed, "WEBP", quality=_QUALITY, method=2)
+            text = base64.b64encode(packed.getvalue()).decode()
+            smallest = size[0] <= least[0]
+            if len(text) <= (most if smallest else share):
+                return Embedded(f"data:image/webp;base64,{text}", width, height, panels)
+            if smallest:
+                break
+            size = np.maximum(size * min(math.sqrt(share / len(text)), 0.9), least)
+    return Embedded(quote(path.relative_to(RESULTS).as_posix()), width, height, panels)
 
 
 def embed_grid(

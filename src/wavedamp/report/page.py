@@ -3,18 +3,18 @@
 import platform
 from collections.abc import Sequence
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
-
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from wavedamp.figures.notation import Notation
 from wavedamp.figures.scales import Frame
-from wavedamp.report.embedding import embed_grid, embed_picture
+from wavedamp.report.embedding import embed_grid, embed_pictures
+from wavedamp.report.rendering import render
 from wavedamp.report.study import sections
+from wavedamp.report.summary import summary
 from wavedamp.store.atomic import write_text
 from wavedamp.store.layout import REPORT
 from wavedamp.store.storage import read_dataset
+from wavedamp.study.bridge import Bridge
 from wavedamp.study.study import Study
 from wavedamp.version import __version__
 
@@ -24,17 +24,15 @@ _GRIDS = 2_500_000
 _LIBRARIES = ("numpy", "scipy", "numba", "xarray", "netCDF4", "matplotlib", "snakemake")
 
 
-def write_report(studies: Sequence[Study]) -> None:
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent / "templates"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+def write_report(studies: Sequence[Study], bridges: Sequence[Bridge] = ()) -> None:
     versions = {"wavedamp": __version__, "Python": platform.python_version()}
-    page = environment.get_template("report.html").render(
-        studies=[_content(study, 1 / len(studies)) for study in studies],
+    contents = [_content(study, 1 / len(studies)) for study in studies]
+    page = render(
+        "report.html",
+        summary=summary(studies),
+        bridges={bridge.name: bridge.files.page.relative_to(REPORT.parent) for bridge in bridges},
+        studies=contents,
+        linked=any(own.linked for content in contents for own in content["pictures"].values()),
         versions=versions | {name: version(name) for name in _LIBRARIES},
     )
     write_text(page, REPORT)
@@ -48,10 +46,10 @@ def _content(study: Study, share: float) -> dict[str, Any]:
         "name": study.name,
         "sections": sections(study, sweeps),
         "captions": names,
-        "pictures": {
-            name: embed_picture(files.figure(name, "png"), int(share * _PICTURES / len(names)))
-            for name in names
-        },
+        "pictures": embed_pictures(
+            {name: files.figure(name, "png") for name in sorted(names, key="optimum".__ne__)},
+            int(share * _PICTURES),
+        ),
         "grids": {
             model: embed_grid(sweep, model, frame, notation, int(share * _GRIDS / len(sweeps)))
             for model, sweep in sweeps.items()

@@ -32,3 +32,19 @@ class Files:
     def figure(self, name: str, suffix: str) -> Path:
         """`figure("h2", "png")` is results/figures/<study>-h2.png."""
         return FIGURES / f"{self.name}-{name}.{suffix}"
+
+
+class BridgeFiles:
+    """The paths of the results of the bridge `name`."""
+
+    def __init__(self, name: str) -> None:
+        self.folder = RESULTS / name
+        self.batches = self.folder / "batches"
+        self.schedule = self.folder / "schedule.nc"
+        self.csv = self.folder / "schedule.csv"
+        self.xlsx = self.folder / "schedule.xlsx"
+        self.page = self.folder / "report.html"
+        self.handed_over = [self.csv, self.xlsx, self.page]
+
+    def batch(self, fingerprint: str) -> Path:
+        return self.batches / f"{fingerprint}.nc"

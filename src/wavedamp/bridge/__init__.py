@@ -1,0 +1,1 @@
+"""The dampers of a whole bridge: one for each stay, and the few sizes to order."""

@@ -1,0 +1,411 @@
+"""Reading tables. Every form of the same table must give the same cables, or a clear refusal."""
+
+import datetime
+import math
+import re
+import warnings
+import zipfile
+
+import numpy as np
+import openpyxl
+import pytest
+
+import wavedamp as wd
+
+pytestmark = pytest.mark.filterwarnings("error::wavedamp.InputWarning")
+
+HEADER = "Stay,Length [m],Tension [kN],Mass [kg/m]"
+ROWS = ["007,59.523,1650,32.5", "1E3,197.847,4530.5,76.03", "S3,334.2,4182.5,64.5"]
+CLEAN = "\n".join([HEADER, *ROWS]) + "\n"
+TRUTH = {"007": (59.523, 1650e3, 32.5), "1E3": (197.847, 4530.5e3, 76.03)}
+TRUTH["S3"] = (334.2, 4182.5e3, 64.5)
+CELLS = [HEADER.split(","), *([name, v[0], v[1] / 1e3, v[2]] for name, v in TRUTH.items())]
+LBF, FT, LB = 4.4482216152605, 0.3048, 0.45359237
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, saved_as="utf-8", **options):
+        path = tmp_path / "stays.csv"
+        if isinstance(content, openpyxl.Workbook):
+            content.save(path := path.with_suffix(".xlsx"))
+        else:
+            path.write_bytes(content if isinstance(content, bytes) else content.encode(saved_as))
+        return wd.read_cables(path, **{"damping_ratio": "0.1%"} | options)
+
+    return read
+
+
+def book(rows=CELLS):
+    made = openpyxl.Workbook()
+    for row in rows:
+        made.active.append(row)
+    return made
+
+
+def with_column(header, *cells):
+    return "\n".join(map(",".join, zip([HEADER, *ROWS], [header, *cells], strict=True)))
+
+
+def assert_true(cables, names=tuple(TRUTH)):
+    assert tuple(cables) == names
+    found = [(c.length, c.tension, c.mass_per_length) for c in cables.values()]
+    np.testing.assert_allclose(found, list(TRUTH.values()), rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "name,length_m,tension_kN,mass_per_length_kg_per_m",
+        "cable_id,length_m,TENSION_KN,mass_kg_m",
+        "Cable No.,LENGTH (M),Tension (KN),Unit weight (Kg/m)",
+        'ID,"Length, m","Design tension, kN","Mass per unit length, kg/m"',
+        "Stay,Length in m,Force in kN,Linear density in kg/m",
+        "Stay,L [m],T [kN],m [kg/m]",
+        "Stay,Chord length L (m),Cable force T (kN),Mass (m) [kg/m]",
+        "Stay,L/m,T/kN,m/(kg/m)",
+        "Stay,Length m,TensionkN,Mass kg/m",
+        "Stay,Length [m],Tension [10³ N],Mass [kg·m⁻¹]",
+        "索名,索长(m),索力(KN),线密度(kg/m)",
+        "索号,索长（m）,索力（kN）,线密度（kg/m）",
+        "拉索编号,索长L/m,成桥索力T/kN,单位长度质量/(kg·m-1)",
+        "编号,索长 Length (米),索力 Tension (千牛),每延米重(千克/米)",
+        "Seil,Länge [m],Seilkraft [kN],Masse [kg/m]",
+        ",Length [m],Tension [kN],Mass [kg/m]",
+        "Pos.,Length [m],Tension [kN],Mass [kg/m]",
+        'Stay,"Length\n[m]","Tension\r\n(kN)",Mass\u00a0[kg/m]',
+        "Stay,Length,Tension,Mass\n,m,kN,kg/m",
+        "Stay,Length,Tension,Mass\n[-],[m],[kN],[kg/m]",
+        "Stay,Length,Tension,Mass\nunit,(m),(kN),(kg/m)",
+        "Stay,L,T,m\n-,m,kN,kg/m",
+        "Stay,Length,Tension,Mass\n,L,T,m\n,m,kN,kg/m",
+        "索名,索长,索力,线密度\nStay,Length,Tension,Mass\n,m,kN,kg/m",
+        "Stay,Cable,Design,Mass per\n,length,tension,length\n,m,kN,kg/m",
+        ",Geometry,Loads,\n" + HEADER,
+        "Bridge of 2 pylons; length, mass and tension\nSpan,1088 m\n\n,,,\n" + HEADER,
+        "sep=,\n" + HEADER,
+    ],
+)
+def test_headers(read, header):
+    assert_true(read(CLEAN.replace(HEADER, header)))
+
+
+@pytest.mark.parametrize("separator", [";", "\t", "|", " ; ", "   ", " ", ":", "，"])
+@pytest.mark.parametrize("decimal", ".,")
+def test_separators_and_decimal_commas(read, separator, decimal):
+    assert_true(read(CLEAN.replace(",", separator).replace(".", decimal)))
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "gbk", "gb18030"]
+)
+@pytest.mark.parametrize("newline", ["\r\n", "\r"])
+def test_encodings(read, encoding, newline):
+    text = CLEAN.replace(HEADER, "索名,索长（m）,索力(kN),线密度(kg/m)").replace("S3", "南3")
+    assert_true(read(text.replace("\n", newline), encoding), ("007", "1E3", "南3"))
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Süd 3", "cp1252"), ("Größe", "cp1252"), ("南3", "gbk")]
+)
+def test_a_code_page_that_only_the_names_show_is_said(read, name, encoding):
+    text, names = CLEAN.replace("S3", name), ("007", "1E3", name)
+    with pytest.warns(wd.InputWarning, match="state the option encoding"):
+        assert_true(read(text, encoding), names)
+    assert_true(read(text, encoding, encoding=encoding), names)
+
+
+@pytest.mark.parametrize(
+    "end",
+    [
+        "Total,591.57,10363,173.03",
+        "\n,,,\nTotal (3 stays),591.57,,",
+        "合计,591.57,10363,",
+        ",591.57,10363,",
+        "Average,197.19,3454.3,57.7\nMax,334.2,4530.5,76.03",
+        "Notes: at 20 °C, in 2021, with 5 gauges\n1. Lengths are chords\n* provisional",
+        "注：索力为成桥索力",
+        "Checked by,A. Smith",
+        "\nRevision:,3",
+        HEADER,
+    ],
+)
+def test_totals_and_notes(read, end):
+    assert_true(read(CLEAN + end))
+
+
+def test_headings_and_empty_rows_between_cables(read):
+    cables = read("\n".join([HEADER, "North pylon,,,", ROWS[0], "", ",,,", "South", *ROWS[1:]]))
+    assert_true(cables)
+    assert "Not cables: row 2 (North pylon), row 6 (South)" in cables.summary
+
+
+def test_units_in_cells_and_grouped_digits(read):
+    text = """Stay;Length;Tension [kN];Mass
+007;59523 mm;1.650;32,5 kg/m
+1E3;197,847 m;4,5305 MN;0,07603 t/m
+S3;0,3342 km;4 182,5;64,5 Kg/m"""
+    assert_true(read(text, decimal=","))
+    assert_true(read(CLEAN.replace("1650", '"1,650"').replace("4530.5", '"4,530.5"')))
+
+
+def test_us_customary_units_and_weights(read):
+    def table(header, *sizes):
+        rows = (",".join([n, *map(repr, np.divide(v, sizes).tolist())]) for n, v in TRUTH.items())
+        return "\n".join([header, *rows])
+
+    assert_true(read(table("Stay,Length (ft),Force (kips),Weight (plf)", FT, 1e3 * LBF, LB / FT)))
+    assert_true(read(table("Stay,length_in,tension_lbf,mass_lb_ft", FT / 12, LBF, LB / FT)))
+    assert_true(read(table("Stay,L [m],T [tf],Weight [kN/m]", 1, 9806.65, 1e3 / 9.80665)))
+
+
+def test_every_key_can_be_a_column(read):
+    columns = {
+        "damping_ratio [%]": "0.2",
+        "EI (kN·m²)": "900",
+        "ends": "Pinned",
+        "EA_MN": "1500",
+        "Inclination (°)": "34",
+        "Diameter [mm]": "128",
+        "Damper position [% L]": "2.5",
+        "Modes": "4",
+        "Damper stiffness [kN/m]": "-20",
+        "inertance_kg": "300",
+        "Damper mass [t]": "0.06",
+        "Support stiffness [MN/m]": "5",
+        "Required Sc": "10",
+        "Required log decrement [%]": "3",
+        "required_damping_ratio": "0.5%",
+    }
+    cables = read(f"{HEADER},{','.join(columns)}\n{ROWS[2]},{','.join(columns.values())}")
+    assert cables["S3"] == wd.Cable(
+        334.2, 4182.5e3, 64.5, 0.002, 9e5, "pinned", 1.5e9, 34, None, 0.128
+    )
+    assert cables.copy().rows["S3"] == {
+        "p": "2.5%",
+        "modes": 4,
+        "stiffness": -2e4,
+        "inertance": 300,
+        "mass": 60,
+        "support_stiffness": 5e6,
+        "required_scruton_number": 10,
+        "required_logarithmic_decrement": 0.03,
+        "required_damping_ratio": 0.005,
+    }
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "row"),
+    [
+        ("p [m]", "4", {"p": 4}),
+        ("x/L", "0.25", {"p": "25.0%"}),
+        ("Position", "2–3%", {"p": ("2.0%", "3.0%")}),
+        ("Position [m]", "2 to 3", {"p": (2, 3)}),
+        ("p_max_m", "6", {"p_max": 6}),
+        ("Modes", "below 3 Hz", {"modes": "below 3 Hz"}),
+        ("Mass [kg]", "1934", {}),
+        ("Mass [t]", "1.934", {}),
+        ("T [°C]", "20", {}),
+        ("H [kN]", "20", {}),
+        ("Total weight [kN]", "19", {}),
+    ],
+)
+def test_further_columns(read, header, cell, row):
+    cables = read(with_column(header, cell, "", "-"))
+    assert_true(cables)
+    assert cables.rows == {"007": row, "1E3": {}, "S3": {}}
+
+
+def test_options_fill_only_what_the_table_lacks(read):
+    cables = read(with_column("Damping [%]", "0.3", "", "n/a"), diameter="150 mm")
+    assert [c.damping_ratio for c in cables.values()] == [0.003, 0.001, 0.001]
+    assert {c.diameter for c in cables.values()} == {0.15}
+
+
+def test_mapping_and_the_summary(read):
+    text = (
+        with_column("Maker", "a", "b", "c").replace("Tension [kN]", "N_k").replace("Length", "Abc")
+    )
+    cables = read(text, columns={"tension": "n_k", "Abc": "length"}, units={"tension": "kN"})
+    assert_true(cables)
+    assert cables.summary.splitlines() == [
+        "Read 3 cables from stays.csv (utf-8 text with commas):",
+        "  column A (Stay) as name",
+        "  column B (Abc [m]) as length, in m",
+        "  column C (N_k) as tension, in kN",
+        "  column D (Mass [kg/m]) as mass_per_length, in kg/m",
+        "  Ignored columns: Maker",
+    ]
+    assert_true(read(CLEAN.replace("[kN]", "[ton]"), units={"tension": "kN"}))
+    twice = with_column("Force [kN]", "1", "2", "3")
+    assert_true(read(twice, ignore=["Force"]))
+    assert_true(read(twice, columns={"tension": "column C"}))
+    assert_true(read(with_column("Tension [kip]", "371", "1018", "940")))
+
+
+def test_a_listed_frequency_is_compared_or_stands_for_the_tension(read):
+    text = """Stay, Mass [kg/m], Tension [MN], Length [m], omega [rad/s], f [Hz]
+13S, 32.50, 1.65, 59.523, 11.89, 1.893
+24S, 76.03, 4.53, 197.847, 3.877, 0.617"""
+    assert read(text)["24S"].tension == 4.53e6
+    assert read(text, ignore="f")["24S"].tension == 4.53e6
+    found = read(text.replace("4.53", ""))["24S"].tension
+    assert found == pytest.approx(76.03 * (2 * 197.847 * 0.617) ** 2)
+    with pytest.warns(wd.InputWarning, match=r"more than 5%.*: 24S \(listed 0.66 Hz, ours 0.6169"):
+        read(text.replace("0.617", "0.66"))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (CLEAN.replace("[kN]", "[N]"), "own weight; check the units: 007, 1E3, S3"),
+        (CLEAN.replace("[kN]", "[MN]"), "no cable is so taut"),
+        (with_column("D [m]", "140", "160", "160"), "diameter does not suit"),
+        (with_column("EI [kN m2]", "100", "", "300"), "lack bending_stiffness: 1E3"),
+        (with_column("Strand bending value", "1", "2", "3"), "if it holds bending_stiffness"),
+        (with_column("mass [kg]", "50", "60", "70"), "read as the damper's mass"),
+        (CLEAN + "\n\nRev,3", "taken for a note"),
+        (CLEAN.replace(HEADER, HEADER + "\n,[m],min,[kg/m]"), "'min' in the header"),
+    ],
+)
+def test_doubts_are_warned_of(read, text, words):
+    with pytest.warns(wd.InputWarning, match=words):
+        assert len(read(text)) == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (CLEAN.replace(" [kN]", ""), r"C \(Tension\): has no unit.*\[kN\].*--unit tension=kN"),
+        (CLEAN.replace("[kN]", "[ton]"), "ton.*--unit tension=kN"),
+        (CLEAN.replace("Tension [kN]", "tension_ton"), "ton.*--unit tension=kN"),
+        (CLEAN.replace("[kN]", "(t)"), "is a mass.*tf"),
+        (CLEAN.replace("[kg/m]", "[ton/m]"), "ambiguous.*tonne"),
+        (CLEAN.replace("[kg/m]", "[kN/m]"), "is a weight"),
+        (CLEAN.replace("[kg/m]", "[kg]"), "expected a mass per length"),
+        (CLEAN.replace("1650", "168 ton"), "row 2, column C.*ton"),
+        (CLEAN.replace(HEADER, HEADER + "\n,m,MN,kg/m"), "both kN and MN"),
+        (HEADER + '\nA,220,"7,115",85', "row 2, column C.*7115 or 7.115.*decimal"),
+        (HEADER.replace(",", ";") + "\nA;220;7.115;85", "7115 or 7.115"),
+        (HEADER.replace(",", ";") + "\nA;220.5;7,115;85,5", "7115 or 7.115"),
+        (CLEAN.replace("1650", "1,650"), "row 2: has 5 cells under a header of 4"),
+        (with_column("Note", "", "", "").replace("1650", "1,650"), "row 2: has 6 cells"),
+        (with_column("Damping", "0.1", "0.1", "0.2"), "0.1 may be a ratio or a percentage"),
+        (with_column("Angle", "0.5", "0.6", "0.7"), "has no unit"),
+        (with_column("Position", "2", "2", "2"), "has no unit"),
+        (with_column("Force [kN]", "1", "2", "3"), "both give tension, and differ"),
+        (CLEAN + "S4,,,", r"row 5, column B \(Length \[m\]\): is empty"),
+        (CLEAN + "spare,tbd,tbd,tbd", "row 5, column B"),
+        (CLEAN + ",100,2000,50", "row 5, column A.*the name is missing"),
+        (CLEAN + "\nStay,Length [ft],Tension [kip],Mass [plf]\nS4,300,900,50", "a second header"),
+        (CLEAN + ",ft,kip,plf\nS4,300,900,50", "row 5"),
+        (CLEAN.replace("007", '"007'), "quotation mark"),
+        (CLEAN.replace("Mass", "Abc"), r"mass_per_length: no column.*Not read: 'Abc \[kg/m\]'"),
+        (with_column("EA [MN]", "1", "2", "3").replace("1650", "16"), r"row 2 \(007\).*1/8"),
+        (HEADER, "has no cables"),
+        ("", "is empty"),
+        ("\n".join(ROWS), "no header was found"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\0", "not a CSV or XLSX file"),
+        (b"PK\x03\x04 cut short", "damaged"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "save it as XLSX"),
+    ],
+)
+def test_refusals(read, text, words):
+    with pytest.raises(ValueError, match=rf"(?s)stays.csv: .*{words}"):
+        read(text)
+
+
+def test_all_bad_cells_and_duplicates_are_reported_at_once(read):
+    with pytest.raises(ValueError, match="5 faults") as caught:
+        read(CLEAN.replace("1650", "-3").replace("76.03", "abc") + "S3,5 kg,,60")
+    places = re.findall(r"^  row (\d), column (\w)", str(caught.value), re.M)
+    assert sorted(map("".join, places)) == ["2C", "3D", "5A", "5B", "5C"]
+    assert "duplicate name 'S3', which row 4 has too" in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"damping_ratio": None}, "damping_ratio: no column"),
+        ({"damping_ratio": "3 m"}, "^damping_ratio: "),
+        ({"diamter": 1}, "did you mean diameter"),
+        ({"columns": {"tension": "Nope"}}, "no header is 'Nope'"),
+        ({"units": {"tensoin": "kN"}}, "did you mean tension"),
+        ({"ignore": ["Nope"]}, "no header is 'Nope'"),
+        ({"decimal": "x"}, "^decimal"),
+        ({"encoding": "nope"}, "encoding: 'nope'"),
+    ],
+)
+def test_bad_options(read, options, words):
+    with pytest.raises(ValueError, match=words):
+        read(CLEAN, **options)
+
+
+def test_limits(read, tmp_path):
+    with pytest.raises(ValueError, match="limit of 10,000"):
+        read("\n".join([HEADER, *(f"S{n},100,2000,50" for n in range(10_001))]))
+    with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as file:
+        file.writestr("xl/worksheets/sheet1.xml", bytes(50_000_001))
+    with (tmp_path / "big.csv").open("wb") as file:
+        file.truncate(50_000_001)
+    for name in ("big.xlsx", "big.csv"):
+        with pytest.raises(ValueError, match="limit of 50 MB"):
+            wd.read_cables(tmp_path / name)
+
+
+def test_a_workbook_with_a_cover_a_title_and_a_total(read):
+    rows = [["Stays"], [], *CELLS, [], ["Total", "=SUM(B4:B6)"], ["Note: made up"]]
+    made = book([[None, *row] for row in rows])
+    made.active.merge_cells("B1:E1")
+    made.create_sheet("Cover", 0).append(["A bridge"])
+    assert_true(read(made))
+    made.copy_worksheet(made["Sheet"]).title = "2"
+    with pytest.raises(ValueError, match="'Sheet' and '2' each hold"):
+        read(made)
+    assert_true(read(made, sheet="2"))
+
+
+def test_a_workbook_is_read_as_it_is_shown(read):
+    made = book()
+    sheet = made.active
+    sheet["A2"], sheet["A2"].number_format = 7, "000"
+    sheet["C2"], sheet["C2"].number_format = 1.65, '0.00" MN"'
+    sheet["E1"], sheet["E2"], sheet["E2"].number_format = "Damping [%]", 0.003, "0.0%"
+    sheet.merge_cells("E2:E3")
+    sheet["E4"] = 0.2
+    cables = read(made)
+    assert_true(cables)
+    assert [cable.damping_ratio for cable in cables.values()] == [0.003, 0.003, 0.002]
+
+
+def test_formulas_errors_and_dates(read, tmp_path):
+    made = book()
+    made.active["C2"] = "=1000+650"
+    with pytest.raises(ValueError, match=r"row 2, column C.*without a stored value"):
+        read(made)
+    with (
+        zipfile.ZipFile(tmp_path / "stays.xlsx") as old,
+        zipfile.ZipFile(tmp_path / "b", "w") as new,
+    ):
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb"</f><v ?(/>|></v>)", b"</f><v>1650</v>", old.read(name)))
+    assert_true(read((tmp_path / "b").read_bytes()))
+    made.active["C2"], made.active["B3"] = "#REF!", datetime.date(2024, 5, 12)
+    with pytest.raises(ValueError, match=r"(?s)row 2.*the error #REF!.*row 3.*the date"):
+        read(made)
+
+
+def test_damaged_files_are_refused_without_a_crash(read, tmp_path):
+    read(book())
+    rng, refused = np.random.default_rng(5), 0
+    for original in (CLEAN.encode(), (tmp_path / "stays.xlsx").read_bytes()):
+        for _ in range(40):
+            raw = bytearray(original)
+            for place in rng.integers(len(raw), size=2):
+                raw[place] = rng.choice([*b',;"\n.- /([%\0', rng.integers(256)])
+            try:
+                with warnings.catch_warnings(action="ignore"):
+                    assert all(map(math.isfinite, (c.tension for c in read(bytes(raw)).values())))
+            except ValueError as error:
+                refused += "stays.csv: " in str(error) or pytest.fail(str(error))
+    assert refused > 40
