@@ -37,7 +37,7 @@ def missed(design: Data, notation: Notation) -> list[Block]:
         )
     else:
         text = f"No damper at p = {place} gives {goal}; the best reaches {reached}. "
-        text += _nearest(met, notation)
+        text += _nearest(design, notation)
     return [Text(f"The requirement is not met. {text}", warning=True)]
 
 
@@ -51,7 +51,7 @@ def requirement(design: Data, notation: Notation) -> list[Block]:
         f"{wording.viscosities(met['g_range'], notation)} gives {wording.modes(design['modes'])} "
         f"the required damping ratio of {wording.measures(met['ratio'], met)}."
     )
-    return [Text(f"{text} {_nearest(met, notation)}")]
+    return [Text(f"{text} {_nearest(design, notation)}")]
 
 
 def lead(
@@ -105,7 +105,7 @@ def _rows(design: Data, notation: Notation) -> Iterator[list[str]]:
     p, length = found["p"], found["model"]["length"]
     where = f"{share(p / length)} of the length"
     if p > length / 2:
-        where += f"; {notation.p(length - p, DIGITS)} from the far anchorage"
+        where += f"; {notation.p(length - p, DIGITS)} from the nearer anchorage"
     yield ["Position p", notation.p(p, DIGITS + 1), where]
     allowed = met and met["g_range"] and wording.viscosities(met["g_range"], notation)
     remark = f"{allowed} meets the requirement" if allowed else "linear viscous"
@@ -115,7 +115,10 @@ def _rows(design: Data, notation: Notation) -> Iterator[list[str]]:
     for name, value in parts.items():
         yield [wording.PARTS[name], wording.part(name, value, notation), "as given"]
     shown = "rigid" if given is None else wording.part("support_stiffness", given, notation)
-    yield ["Support stiffness", shown, _support(support, notation)]
+    remark = _support(support, notation)
+    if remark and parts.get("stiffness", 0) < 0:
+        remark += "; a soft support brings the negative spring nearer to instability"
+    yield ["Support stiffness", shown, remark]
     duty = [row for row in found["duty"] if not is_missing(row["force"])]
     for name, scale, unit in (
         ("force", 1e-3, "kN"),
@@ -174,15 +177,17 @@ def _warnings(design: Data) -> Iterator[Text]:
         )
 
 
-def _nearest(met: Data, notation: Notation) -> str:
+def _nearest(design: Data, notation: Notation) -> str:
+    met, length = design["requirement"], design["assessment"]["model"]["length"]
     if met["nearest_p"] is None:
         return "Nor does one anywhere else."
     if met["nearest_p"] == 0:
         return "It is met without this damper."
     place = wording.rounded(met["nearest_p"], up=True)
+    where = f" (p = {notation.p(length - place)})" if met["p"] > length / 2 else ""
     return (
-        f"The nearest position that meets it is {notation.p(place)} from the anchorage, with "
-        f"g = {notation.g(met['nearest_g'], DIGITS)}."
+        f"The nearest position that meets it is {notation.p(place)} from the anchorage{where}, "
+        f"with g = {notation.g(met['nearest_g'], DIGITS)}."
     )
 
 
