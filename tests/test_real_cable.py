@@ -176,6 +176,19 @@ def test_which_norms_exist(cable, damper, forcing, output, finite):
     assert [peaks[1] < peaks[0] / 2, peaks[1] < 2 * peaks[0]] == finite
 
 
+@pytest.mark.parametrize("ends", ["clamped", "pinned"])
+def test_the_peaks_of_a_driven_beam_do_not_fall(ends):
+    # A high symmetric mode peaks at 4 √(EI/T)/(ℓ δ), and at twice that if it is clamped.
+    cable = unit(10, ends=ends)
+    with warnings.catch_warnings(action="ignore", category=wd.AccuracyWarning):
+        found = wd.norms(cable, "boundary", 0.2 / 2**0.5, 2).squeeze()
+    limit = {"pinned": 4, "clamped": 8}[ends] / (10 * cable.delta)
+    assert limit <= found.hinf * (1 + found.hinf_error)
+    assert found.hinf_error < 1e-3
+    top = wd.transfer(cable, "boundary", 1j * found.peak_frequency.item(), 0.2 / 2**0.5, 2)
+    assert abs(top) == pytest.approx(found.hinf.item(), rel=1e-6)
+
+
 def test_slow_decay_with_sag():
     cable = wd.Cable(1, 10, 10 * 1e-2, 0.1, irvine_parameter=5)
     scaled = wd.norms(cable, "boundary", 0.25, 2).squeeze()

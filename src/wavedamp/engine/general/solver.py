@@ -26,6 +26,8 @@ _FIRST_MODES, _FIRST_BANDS = 4, 3
 # do not fall, more of them would hardly help.
 _MOST_MODES, _MOST_LEVEL_MODES = 2**14, 2**12
 _MOST_BANDS = 60
+# From this band on, some hundred modes show the height of peaks that do not fall.
+_PLATEAU_BAND = 6
 # A chain of no more masses is always followed past its highest frequency.
 _SHORT_CHAIN = 128
 # So many discs are tabulated at a time, and those of so many bands are kept for the next row.
@@ -214,6 +216,12 @@ class GeneralSolver:
             position.envelopes = {gamma.tobytes(): known}
         return known
 
+    def _plateau(self, position: _Position, band: int, gamma: Floats) -> Floats:
+        fitted = self.system.mounting.fitted
+        varied = [replace(position.mount, gamma=float(gamma[0]))] if position.mount else []
+        total = sum(mount.gamma for mount in fitted) + np.where(bool(varied), gamma, 0.0)
+        return self._tail.plateau(band, [*fitted, *varied], total)
+
     @cached_property
     def _tail(self) -> tail.Tail:
         return tail.Tail(self.system, self._first)
@@ -281,7 +289,10 @@ class GeneralSolver:
             record[:, active] = own
             best = np.sqrt(own[summits.HEIGHT])
             rising = (own[summits.FREQUENCY] > self._edges[band]) & (power > 0)
-            threat[active] = np.maximum(possible[band, active] / best - 1, rising)
+            beyond = possible[band, active]
+            if not power and band >= _PLATEAU_BAND:
+                beyond = np.minimum(beyond, self._plateau(position, band, gamma[active]))
+            threat[active] = np.maximum(beyond / best - 1, rising)
             if may_end and not (active := active[threat[active] > 0]).size:
                 break
         # The series place the peak; its height is taken from the structure itself.

@@ -7,6 +7,7 @@ energy. That gives the power with which H falls, and an envelope of its peaks.
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise, product
 
@@ -16,7 +17,8 @@ from wavedamp.checks import Complexes, Floats
 from wavedamp.engine.decay import DENSITY, END, POINT, kind
 from wavedamp.engine.quadratics import RIGID
 from wavedamp.models.assembly import Assembly
-from wavedamp.models.mounting import Mount
+from wavedamp.models.damper import DASHPOT
+from wavedamp.models.mounting import Mount, Mounting
 from wavedamp.models.shapes import Shape
 
 # The envelope is sampled at this ratio of wave numbers, up to this many times the first.
@@ -27,6 +29,8 @@ _SAFETY, _BEAM_SAFETY = 1.5, 3.0
 _CUT_OFF = 4
 # More stretches than any model has at one position.
 _KEPT = 32
+# A dashpot can raise a peak by this many times γδ/speed², as long as that is small.
+_RESHAPING, _SMALL = 4.0, 0.03
 
 
 def order(system: Assembly, mounts: Sequence[Mount]) -> int:
@@ -70,6 +74,7 @@ class Tail:
         self._system, self._kappa = system, first * _RATIO ** np.arange(math.log(_RANGE, _RATIO))
         # A search asks for many rows at one position, and the whole length is always the same.
         self._stretch = lru_cache(maxsize=_KEPT)(self._measure)
+        self._bare_peak = lru_cache(maxsize=_KEPT)(self._highest_bare)
 
     def envelope(self, varied: Mount | None, gamma: Floats) -> tuple[Floats, Floats]:
         """Over (k, γ): their highest possible peak, and the energy that they can hide, which is
@@ -103,6 +108,28 @@ class Tail:
         return (_BEAM_SAFETY if model.waves.bending else _SAFETY) * _beyond(
             np.maximum, peaks
         ), energy
+
+    def plateau(self, band: int, mounts: Sequence[Mount], gamma: Floats) -> Floats:
+        """Where a beam's peaks do not fall, a tighter bound on those beyond a band; else inf.
+
+        Its waves grow so fast that a dashpot hardly changes a mode's shape, and only damps it. So
+        the peaks of the bare structure bound the others. `gamma` is the sum of the viscosities.
+        """
+        model, kappa = self._system.mounting.model, self._kappa[band] / _RATIO
+        if not model.waves.bending or any(mount.inertia for mount in mounts):
+            return np.full(gamma.size, np.inf)
+        reshaped = _RESHAPING * gamma * model.delta / (1 + model.waves.bending * kappa**2)
+        # Some later mode may fit the points a little better than any so far.
+        points = sum(len(shape.points) for shape in (*self._system.loads, self._system.output))
+        margin = reshaped + (_RESHAPING * math.pi / kappa) ** (2 / points) if points else reshaped
+        return np.where(margin < _SMALL, self._bare_peak(band) * (1 + margin), np.inf)
+
+    def _highest_bare(self, band: int) -> float:
+        bare = Mounting(self._system.mounting.model.bare, DASHPOT)
+        last = int(self._kappa[band] / math.pi)
+        omega = bare.model.scaled_frequencies(last)[last // 2 :]
+        values = replace(self._system, mounting=bare).transfer(0.0, 1j * omega, 0.0)
+        return float(np.linalg.norm(values, axis=1).max())
 
     def _measure(self, low: float, high: float) -> tuple[Complexes, Floats, Floats, Floats]:
         """As columns, for the modes of a stretch: s, the wave speed, and the height of a peak and
