@@ -1,10 +1,10 @@
 """A real cable's poles and best damper, beside a dense eigen-solve of finite elements."""
 
 import numpy as np
-from tests.cable_oracles import finite_elements, lowest_eigenvalues
 
 import wavedamp as wd
 from benchmarks.norms import ROUNDS, seconds
+from tests.cable_oracles import finite_elements, lowest_eigenvalues
 
 DATA = (546.9, 6240.5e3, 91.3, 1e-3)
 STAY = wd.Cable(*DATA, bending_stiffness=1888e3, axial_stiffness=2178.2e6, inclination=23)

@@ -1,5 +1,7 @@
 """Models with dampers already fitted."""
 
+import dataclasses
+
 import control
 import numpy as np
 import pytest
@@ -51,6 +53,23 @@ def test_two_dashpots_at_one_point_add(model):
 def test_dampers_that_nearly_share_a_position(model, g):
     unit = model.impedance
     assert_same((model.with_damper(3, g * unit), 3 + 1e-11, unit), (model, 3, (g + 1) * unit))
+
+
+@pytest.mark.parametrize("damping", [1e-4, 30, 1e4])
+def test_the_whole_range_of_damping(damping):
+    string = wd.String(1, damping, 1)
+    found = wd.norms(string.with_damper(0.3, 2), "uniform", 0.3, [0, 50, np.inf])
+    expected = wd.norms(string, "uniform", 0.3, [2, 52, np.inf])
+    np.testing.assert_allclose(found.h2, expected.h2, rtol=1e-6)
+    np.testing.assert_allclose(found.hinf, expected.hinf, rtol=1e-8)
+    assert found.h2_error.max() <= 1e-6
+
+
+def test_the_data_of_a_fitted_model_can_be_changed():
+    changed = dataclasses.replace(STAY.with_damper(3, 1), tension="2 kN")
+    assert changed == dataclasses.replace(STAY, tension=2e3).with_damper(3, 1)
+    with pytest.raises(ValueError, match=r"fitted\.p: 3 is outside"):
+        dataclasses.replace(changed, length=2)
 
 
 def test_two_rigid_dampers_clamp_a_cable():

@@ -3,11 +3,14 @@
 from typing import Any
 
 from wavedamp.checks import number
+from wavedamp.models.damper import DASHPOT, Damper
 from wavedamp.models.signals import Forcing, Output
 from wavedamp.models.structure import Structure
 
 # dℓ/c. The work grows as 1/d, to seconds for one position at the lower limit.
 DAMPING_LIMITS = (1e-4, 1e6)
+# The general solver lists every overdamped mode, and there are a sixth as many as this.
+_GENERAL_DAMPING = 1e4
 # Rounding errors reach the first; the estimates of the error are not meant for more than the last.
 RTOL_LIMITS = (1e-13, 0.1)
 
@@ -20,7 +23,7 @@ class AccuracyWarning(UserWarning):
     """The estimate of a result's error is above the tolerance that was asked for."""
 
 
-def check_damping(model: Structure) -> None:
+def check_damping(model: Structure, damper: Damper = DASHPOT) -> None:
     """Refuse internal damping for which the norms do not exist, or would take too long."""
     if model.damping == 0:
         raise ValueError(
@@ -28,6 +31,7 @@ def check_damping(model: Structure) -> None:
             "damper is undamped"
         )
     low, high = DAMPING_LIMITS
+    high = high if model.has_closed_form and damper.is_dashpot else _GENERAL_DAMPING
     if not low * (1 - 1e-12) <= model.delta <= high:
         fault = "light to compute in reasonable time" if model.delta < low else "heavy"
         raise ValueError(

@@ -67,7 +67,7 @@ class Problem:
     ) -> Problem:
         """Check the arguments as users give them."""
         mounting = Mounting.of(model, damper)
-        check_damping(model)
+        check_damping(model, mounting.damper)
         signals = parse_forcing(forcing, model), parse_output(output, model)
         return cls(model, *signals, None if rtol is None else check_rtol(rtol), mounting.damper)
 

@@ -6,7 +6,7 @@ import json
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -232,9 +232,11 @@ class Derived(Structure):
         return self._source.scaled_shapes(count, x)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Fitted(Derived):
     """A structure with dampers on it, as `with_damper` makes it: a model like any other.
+
+    `dataclasses.replace` changes the data of its structure too, and leaves the dampers in place.
 
     Attributes:
         structure: The structure without the dampers, whose attributes this one has too.
@@ -244,9 +246,15 @@ class Fitted(Derived):
     structure: Structure
     fitted: tuple[FittedDamper, ...]
 
-    def __post_init__(self) -> None:
-        if len(self.fitted) > MAX_FITTED:
+    def __init__(
+        self, structure: Structure, fitted: tuple[FittedDamper, ...], **changes: Quantity | None
+    ) -> None:
+        if len(fitted) > MAX_FITTED:
             raise ValueError(f"fitted: is past the limit of {MAX_FITTED} dampers")
+        if changes:
+            structure = replace(structure, **changes)  # type: ignore[type-var]
+            structure.positions([damper.p for damper in fitted], "fitted.p")
+        vars(self).update(structure=structure, fitted=tuple(fitted))
 
     if not TYPE_CHECKING:
 

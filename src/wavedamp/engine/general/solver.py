@@ -194,7 +194,10 @@ class GeneralSolver:
             reach = 8 * (2 * (masses + 1) + sum(self._own_frequency(d, masses) for d in dampers))
         for band in range(_MOST_BANDS):
             yield band, band >= _FIRST_BANDS - 1 and self._edges[band + 1] > reach
-            if min(self._first * 2**band / math.pi, masses) > most:
+            # Heavy damping merges many modes into one disc.
+            if min(self._first * 2**band / math.pi, masses) > most * (
+                1 + mounting.model.delta / 500
+            ):
                 return
 
     def _own_frequency(self, damper: Damper, masses: float) -> float:
