@@ -55,6 +55,8 @@ class Problem:
     output: Output
     rtol: float | None
     damper: Damper = DASHPOT
+    # A rough search may stop the general solver after about so many modes; the error then says so.
+    most_modes: int | None = None
 
     @classmethod
     def of(
@@ -85,7 +87,8 @@ class Problem:
             return ClosedFormSolver(system, self.rtol)
         from wavedamp.engine.general.solver import GeneralSolver
 
-        return GeneralSolver(Assembly.of(self.mounting, self.forcing, self.output), self.rtol)
+        assembly = Assembly.of(self.mounting, self.forcing, self.output)
+        return GeneralSolver(assembly, self.rtol, self.most_modes)
 
     @property
     def h2_rtol(self) -> float:

@@ -125,7 +125,7 @@ def _optimum(
 
     best, twin = found[0], None
     mirror = model.length - best.p
-    if mirror != best.p and p_bounds[0] <= mirror <= p_bounds[1] and _is_symmetric(objective):
+    if mirror != best.p and p_bounds[0] <= mirror <= p_bounds[1] and is_symmetric(objective):
         best, twin = best._replace(p=min(best.p, mirror)), max(best.p, mirror)
         others = [
             d for d in found if abs(min(d.p, model.length - d.p) - best.p) > 1e-4 * model.length
@@ -167,7 +167,7 @@ def _optimum(
     return replace(optimum, notes=notes, warnings=warned)
 
 
-def _is_symmetric(objective: Objective) -> bool:
+def is_symmetric(objective: Objective) -> bool:
     model, problem = objective.model, objective.problem
     nodes = model.nodes_within(_PROBE_PLACE * model.length, model.length)
     place = _PROBE_PLACE * model.length if nodes is None else float(nodes[0])

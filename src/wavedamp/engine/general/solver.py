@@ -73,6 +73,7 @@ class GeneralSolver:
 
     system: Assembly
     rtol: float | None
+    most_modes: int | None = None
 
     @property
     def h2_rtol(self) -> float:
@@ -185,7 +186,7 @@ class GeneralSolver:
 
     def _bands(self, position: _Position, most: int) -> Iterator[tuple[int, bool]]:
         """Each band within the limit of work, and whether the search may end there."""
-        mounting, system = self.system.mounting, self.system
+        mounting, system, most = self.system.mounting, self.system, self.most_modes or most
         masses, reach = mounting.model.waves.masses or math.inf, 0.0
         rough = min(map(decay.kind, (*system.loads, system.output))) < decay.DENSITY
         if masses <= (most if rough else _SHORT_CHAIN):

@@ -1,0 +1,9 @@
+"""Map one criterion over the positions of two dampers."""
+
+from wavedamp.compute.several import pairs
+from wavedamp.pipeline.job import job
+from wavedamp.store.storage import write_dataset
+
+with job() as this:
+    (criterion,) = this.part
+    write_dataset(pairs(this.study, criterion), this.files.pairs(criterion))

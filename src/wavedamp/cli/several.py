@@ -1,0 +1,77 @@
+"""`wavedamp optimize --dampers N`: several dampers together."""
+
+import argparse
+from typing import Any
+
+from wavedamp.cli.problem import flag, print_blocks, read_damper, read_problem, value
+from wavedamp.criteria import criteria_for
+
+_ONLY_HERE = ("shared_g", "total_g", "seed")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("several dampers together")
+    group.add_argument("--dampers", metavar="N", help="how many, up to 4; all within -p and -g")
+    group.add_argument(
+        "--place",
+        nargs="+",
+        action="append",
+        metavar="P",
+        help="MIN MAX, or one position; give it once for each damper, in place of -p",
+    )
+    group.add_argument("--shared-g", action="store_true", default=None, help="all have one g")
+    group.add_argument("--total-g", metavar="G", help="the most that their g may add up to")
+    group.add_argument("--seed", metavar="N", help="that of the search; default 0")
+
+
+def is_asked_for(arguments: argparse.Namespace, not_with: list[str]) -> bool:
+    """Whether several dampers are wanted. The options `not_with` apply only to a single one."""
+    asked = arguments.dampers is not None or arguments.place is not None
+    for name in not_with if asked else _ONLY_HERE:
+        if getattr(arguments, name) is not None:
+            why = "does not go with" if asked else "needs"
+            raise ValueError(f"{flag(name)}: {why} --dampers or --place")
+    return asked
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from wavedamp.figures.notation import Notation
+    from wavedamp.models.labels import provenance
+    from wavedamp.optimisation.joint.optimum import optimize_dampers
+    from wavedamp.report import several, wording
+    from wavedamp.store.storage import to_json
+
+    model, forcing, output = read_problem(arguments)
+    damper, p = read_damper(arguments, model), _places(arguments)
+    g, rtol, modes, total, seed = (
+        value(arguments, name) for name in ("g", "rtol", "modes", "total_g", "seed")
+    )
+    options = {"output": output, "damper": damper, "rtol": rtol, "seed": seed or 0}
+    options |= {"shared_g": bool(arguments.shared_g), "total_g": total}
+    answers = {}
+    for name in [arguments.criterion] if arguments.criterion else criteria_for(modes):
+        judged = modes if name == "damping" or arguments.criterion else None
+        best = optimize_dampers(model, forcing, name, p, g, modes=judged, **options)
+        answers[name] = best.to_dict()
+    if arguments.json:
+        print(to_json({**answers, "problem": provenance(model, forcing, output, damper)}))
+    else:
+        notation = Notation.of_problem(model, forcing, output)
+        blocks = [b for answer in answers.values() for b in several.paragraphs(answer, notation)]
+        print_blocks([*wording.fitted(model, notation), *blocks])
+    return 0
+
+
+def _places(arguments: argparse.Namespace) -> list[Any]:
+    from wavedamp.checks import count
+    from wavedamp.optimisation.joint.arguments import MAX_DAMPERS
+
+    places, size = value(arguments, "place"), value(arguments, "dampers")
+    size = len(places) if size is None else count(size, "dampers", 1, MAX_DAMPERS)
+    if places is None:
+        return [value(arguments, "p")] * size
+    if arguments.p is not None:
+        raise ValueError("--place: takes the place of -p; give only one of the two")
+    if len(places) != size:
+        raise ValueError(f"--place: give it once for each of the {size} dampers")
+    return list(places)

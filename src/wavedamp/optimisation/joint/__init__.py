@@ -1,0 +1,1 @@
+"""The best positions and viscosities of several dampers together."""

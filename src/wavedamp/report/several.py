@@ -1,0 +1,117 @@
+"""Several dampers in words and tables, for the report and the command line."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from wavedamp.criteria import CRITERIA
+from wavedamp.figures.notation import MISSING, Notation, digits, labelled
+from wavedamp.report.blocks import Block, Picture, Section, Table, Text
+from wavedamp.store.storage import read_json
+from wavedamp.study.study import Study
+
+Answer = Mapping[str, Any]
+
+# A joint optimum is flatter than that of one damper, so its place is shown with fewer digits.
+_DIGITS = 4
+# A design that is worse than a smaller one by more than this share is pointed out.
+_WORSE = 1e-6
+
+
+def section(study: Study, notation: Notation) -> Section:
+    """What each added damper buys, by each criterion."""
+    several = study.several
+    assert several
+    blocks: list[Block] = []
+    notes: dict[str, None] = {}
+    runners: list[Block] = []
+    for name in several.criteria:
+        answers = [read_json(study.files.joint(name, n)) for n in several.counts]
+        blocks += [Text(sentence(answers[-1], notation)), *_comparison(answers, notation)]
+        for count, answer in enumerate(answers, 1):
+            own = f"{count} by {CRITERIA[name].label}: "
+            blocks += [Text(f"In the design of {own}{note}", True) for note in answer["warnings"]]
+            notes |= dict.fromkeys(n for n in answer["notes"] if n not in answer["warnings"])
+            runners += runners_up(answer, notation) if count > 1 else []
+    pictures = [Picture(name) for name in several.captions]
+    return Section("Several dampers", [*blocks, *map(Text, notes), *pictures, *runners])
+
+
+def sentence(answer: Answer, notation: Notation) -> str:
+    """The answer, and what it gains."""
+    criterion, count = answer["criterion"], len(answer["p"])
+    name = CRITERIA[criterion].label
+    if None in answer["p"]:
+        return f"No dampers are best by {name}, which is infinite for all of them."
+    *first, last = (
+        f"p = {notation.p(p, _DIGITS)} with g = {notation.g(g, _DIGITS)}"
+        for p, g in zip(answer["p"], answer["g"], strict=True)
+    )
+    subject = f"{count} dampers found are at {', at '.join(first)} and" if first else "damper is"
+    text = (
+        f"By {name}, the best {subject} at {last}: "
+        f"{'the least damping ratio' if criterion == 'damping' else name} is "
+        f"{notation.norm(criterion, answer['value'])}, against "
+        f"{notation.norm(criterion, answer['undamped'])} without."
+    )
+    if twin := answer["twin"]:
+        places = ", ".join(notation.p(p, _DIGITS) for p in twin["p"])
+        text += f" The mirror image, at p = {places}, is as good."
+    return text
+
+
+def paragraphs(answer: Answer, notation: Notation) -> list[Block]:
+    """The answer in words, its notes and its runners-up."""
+    notes = [Text(note, note in answer["warnings"]) for note in answer["notes"]]
+    return [Text(sentence(answer, notation)), *notes, *runners_up(answer, notation)]
+
+
+def runners_up(answer: Answer, notation: Notation) -> list[Block]:
+    criterion = answer["criterion"]
+    name = CRITERIA[criterion].label
+    rows = [
+        [*_dampers(other, notation), notation.norm(criterion, other["value"])]
+        for other in answer["runners_up"]
+    ]
+    caption = f"The runners-up of {len(answer['p'])} by {name}"
+    return [Table(caption, [*_headings(notation), name], rows)] if rows else []
+
+
+def _comparison(answers: Sequence[Answer], notation: Notation) -> list[Block]:
+    """A row for each number of dampers, with its scores by every criterion."""
+    criterion = answers[0]["criterion"]
+    scored = [name for name in CRITERIA if any(name in answer["scores"] for answer in answers)]
+    if not scored:
+        return []
+    none = [notation.norm(n, answers[0]["undamped"] if n == criterion else None, 5) for n in scored]
+    rows, before = [["0", MISSING, MISSING, *none, MISSING]], answers[0]["undamped"]
+    blocks: list[Block] = []
+    for count, answer in enumerate(answers, 1):
+        scores = [notation.norm(name, answer["scores"].get(name), 5) for name in scored]
+        change = answer["value"] / before - 1 if 0 < before < math.inf else math.nan
+        rows.append([str(count), *_dampers(answer, notation), *scores, _percent(change)])
+        if count > 1 and (-change if criterion == "damping" else change) > _WORSE:
+            text = (
+                f"{count} dampers do worse than {count - 1}: the bounds do not let the last be "
+                "idle, or the search has missed a better design."
+            )
+            blocks.append(Text(text, warning=True))
+        before = answer["value"]
+    name = CRITERIA[criterion].label
+    header = ["dampers", *_headings(notation), *(CRITERIA[n].label for n in scored)]
+    return [Table(f"The best designs by {name}", [*header, f"change in {name}"], rows), *blocks]
+
+
+def _percent(change: float) -> str:
+    return f"{round(change, 3) + 0.0:+.1%}" if math.isfinite(change) else MISSING
+
+
+def _headings(notation: Notation) -> list[str]:
+    return [labelled(name, notation.units[name]) for name in ("p", "g")]
+
+
+def _dampers(design: Answer, notation: Notation) -> list[str]:
+    return [
+        "; ".join(digits(None if x is None else x / scale, _DIGITS) for x in design[name])
+        for name, scale in (("p", 1.0), ("g", notation.g_scale))
+    ]

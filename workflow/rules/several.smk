@@ -1,0 +1,84 @@
+"""The best 1, 2, … N dampers: a job for each criterion and number, and one for each map."""
+
+from wavedamp.criteria import CRITERIA
+
+
+wildcard_constraints:
+    criterion="|".join(CRITERIA),
+    count=r"\d+",
+
+
+def several_inputs(name, part, settings, reads=lambda study: []):
+    """The inputs of a job. `part` names the wildcards that tell it from the study's others."""
+
+    def inputs(wildcards):
+        study, own = STUDIES[wildcards.study], [wildcards.get(key) for key in part]
+        keys = [fingerprint.definition(study), repr(settings(study, wildcards))]
+        return steps.step(name, study.name, reads(study), keys, TRUST, own)
+
+    return unpack(inputs)
+
+
+rule joint:
+    input:
+        several_inputs(
+            "joint",
+            ["criterion", "count"],
+            lambda study, job: (study.several.bounds(int(job["count"])), study.several.seed),
+        ),
+    output:
+        FILES.joint("{criterion}", "{count}"),
+    log:
+        "logs/{study}/joint-{criterion}-{count}.log",
+    benchmark:
+        "logs/{study}/joint-{criterion}-{count}.tsv"
+    resources:
+        **needs("joint"),
+    params:
+        size=lambda job: job["count"],
+    message:
+        "Finding the best {params.size} dampers of {wildcards.study} by {wildcards.criterion}"
+    shell:
+        command("joint")
+
+
+rule pairs:
+    input:
+        several_inputs(
+            "pairs",
+            ["criterion"],
+            lambda study, _: (study.several.bounds(2), study.several.map_points),
+        ),
+    output:
+        FILES.pairs("{criterion}"),
+    log:
+        "logs/{study}/pairs-{criterion}.log",
+    benchmark:
+        "logs/{study}/pairs-{criterion}.tsv"
+    resources:
+        **needs("pairs"),
+    message:
+        "Mapping {wildcards.criterion} over two positions for {wildcards.study}"
+    shell:
+        command("pairs")
+
+
+rule dampers:
+    input:
+        several_inputs(
+            "dampers",
+            [],
+            lambda study, _: (study.several, study.figures),
+            lambda study: list(study.several.designs(study.files).values()),
+        ),
+    output:
+        FILES.dampers,
+    log:
+        "logs/{study}/dampers.log",
+    benchmark:
+        "logs/{study}/dampers.tsv"
+    localrule: True
+    message:
+        "Tabulating the responses with several dampers of {wildcards.study}"
+    shell:
+        command("dampers")
