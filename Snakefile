@@ -31,6 +31,7 @@ if not CONFIG.redraw:
 
 
 include: "workflow/rules/answers.smk"
+include: "workflow/rules/several.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/bridges.smk"
 

@@ -1,4 +1,4 @@
-"""The joint optimum of two and of four dampers on the paper's string: `python -m benchmarks.joint`."""
+"""Two and four dampers on the paper's string. Alone: `python -m benchmarks.joint`."""
 
 import time
 

@@ -2,7 +2,7 @@ import os
 import shutil
 
 import pytest
-from runs import TINY, python_with_spaces, wavedamp
+from runs import SEVERAL, TINY, python_with_spaces, wavedamp
 
 
 @pytest.fixture(scope="session")
@@ -15,6 +15,15 @@ def finished(tmp_path_factory):
     (folder / "run.log").write_text(
         wavedamp(folder, "run", command=command, env={"DISPLAY": "", "MPLBACKEND": "qtagg"})
     )
+    return folder
+
+
+@pytest.fixture(scope="session")
+def several_run(tmp_path_factory):
+    """A finished run with the best one and two dampers. Do not change it."""
+    folder = tmp_path_factory.mktemp("several")
+    (folder / "config.yaml").write_text(SEVERAL)
+    wavedamp(folder, "run")
     return folder
 
 

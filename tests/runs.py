@@ -23,6 +23,16 @@ studies:
     chunks: 3
     figures: {dpi: 60}
 """
+SEVERAL = """\
+studies:
+  small:
+    string: {length: 10, damping: 0.3, stiffness: 1}
+    forcing: uniform
+    p: [2, 3, 4]
+    g: [0.1, 1, 30]
+    dampers: {p: [[2, 4], [6, 8]], criteria: h2, map: 3}
+    figures: {dpi: 60}
+"""
 MERGED = ["results/small/continuous.nc", "results/small/discrete.nc"]
 WAVEDAMP = [sys.executable, "-m", "wavedamp"]
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", SNAKEFILE]

@@ -147,7 +147,9 @@ def test_on_the_floor_of_hinf_the_least_h2_wins():
     assert best.floor_reached
     assert best.value == pytest.approx(2 * 8 / 2, rel=1e-12)
     sizes = np.geomspace(0.1, 100, 40)
-    rows = [wd.norms(PAPER.with_damper(p[0], g), forcing, p[1:], sizes, output=output) for g in sizes]
+    rows = [
+        wd.norms(PAPER.with_damper(p[0], g), forcing, p[1:], sizes, output=output) for g in sizes
+    ]
     least = min(row.h2.where(row.hinf <= best.value * (1 + 1e-12), np.inf).min() for row in rows)
     assert cost(PAPER, forcing, "h2", best, output=output) <= least < math.inf
 

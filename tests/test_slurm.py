@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from runs import (
     MERGED,
+    SEVERAL,
     SNAKEMAKE,
     TINY,
     assert_same_values,
@@ -76,6 +77,16 @@ def test_plain_snakemake_takes_the_profiles_folder(slurm, finished, tmp_path):
     text = wavedamp(tmp_path, *options, command=SNAKEMAKE, env=slurm)
     assert text.count("submitted with SLURM jobid") == 3
     assert_same_values(tmp_path, finished)
+
+
+def test_each_number_of_dampers_is_a_job_of_its_own(slurm, several_run, tmp_path):
+    (tmp_path / "config.yaml").write_text(SEVERAL)
+    designs = [f"results/small/dampers/h2-{count}.json" for count in (1, 2)]
+    others = ["results/small/dampers/h2-map.nc", "results/small/dampers.nc"]
+    text = wavedamp(tmp_path, "run", *others, "--profile", "slurm", *QUICK, env=slurm)
+    assert text.count("submitted with SLURM jobid") == 3
+    for name in designs:
+        assert (tmp_path / name).read_bytes() == (several_run / name).read_bytes()
 
 
 def test_a_python_whose_path_has_a_space(slurm, tmp_path):

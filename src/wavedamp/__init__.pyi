@@ -19,6 +19,9 @@ from .models.structure import Fitted as Fitted
 from .models.structure import Structure as Structure
 from .models.structure import Waves as Waves
 from .motion.response import respond as respond
+from .optimisation.joint.optimum import optimize_dampers as optimize_dampers
+from .optimisation.joint.result import Arrangement as Arrangement
+from .optimisation.joint.result import JointOptimum as JointOptimum
 from .optimisation.optimum import optimize as optimize
 from .optimisation.profile import best_viscosity as best_viscosity
 from .optimisation.requirement import Requirement as Requirement

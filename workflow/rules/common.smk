@@ -37,6 +37,7 @@ def numbers(study):
         *([files.convergence] if study.convergence else []),
         *([files.design, files.locus, files.shapes] if study.modes else []),
         *([files.motion] if study.motion else []),
+        *(study.several.results(files) if study.several else []),
     ]
 
 

@@ -6,6 +6,7 @@ import argparse
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from wavedamp.cli import several
 from wavedamp.cli.problem import (
     add_problem_arguments,
     flag,
@@ -49,10 +50,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     design = parser.add_argument_group("sizing by modal damping")
     for name, (symbol, text) in _DESIGN.items():
         design.add_argument(flag(name), metavar=symbol, help=text)
+    several.add_arguments(parser)
     add_problem_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if several.is_asked_for(arguments, [name for name in _DESIGN if name != "modes"]):
+        return several.run(arguments)
     from wavedamp.compute.assessment import assess, required
     from wavedamp.compute.sizing import Sizing
     from wavedamp.config.margins import parse_margins, parse_requirement

@@ -38,7 +38,9 @@ def best_design(study: Study, criterion: str, count: int) -> dict[str, Any]:
         return answer | {"scores": {}}
     model, p, g = _last_apart(study, answer)
     problem = replace(problem_of(study), model=model)
-    scores = {name: best.value if name == criterion else problem.value(name, p, g) for name in NORMS}
+    scores = {
+        name: best.value if name == criterion else problem.value(name, p, g) for name in NORMS
+    }
     if study.modes:
         ratios = modes(model, [p], [g], study.modes, damper=study.damper).damping_ratio
         scores["damping"] = float(ratios.fillna(1.0).min())
@@ -53,7 +55,11 @@ def pairs(study: Study, criterion: str) -> xr.Dataset:
     unit, dims = units(study.model, study.forcing, study.output), ("p1", "p2")
     value, name = (-cost, "least damping ratio") if criterion == "damping" else (cost, criterion)
     variables = {
-        "value": (dims, value, _about(f"{name} with the best viscosities", unit.get(criterion, "1"))),
+        "value": (
+            dims,
+            value,
+            _about(f"{name} with the best viscosities", unit.get(criterion, "1")),
+        ),
         "g1": (dims, g1, _about("best viscosity of the first damper", unit["g"])),
         "g2": (dims, g2, _about("best viscosity of the second damper", unit["g"])),
     }

@@ -71,6 +71,10 @@ def build_study(name: str, settings: Mapping[str, Any]) -> Study:
             f"p: with g, the grid needs {stored_values(study):,} stored values, past the limit of "
             f"{MAX_STORED_VALUES:,}; use fewer points, or several studies"
         )
+    if "dampers" in settings:
+        from wavedamp.config.several import parse_several
+
+        study = replace(study, several=parse_several(settings["dampers"], study))
     chunks = _chunks(study, notes)
     return replace(study, chunks=chunks, notes=tuple(notes))
 

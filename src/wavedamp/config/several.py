@@ -56,7 +56,9 @@ def _criteria(spec: Any, study: Study) -> tuple[str, ...]:
     if "damping" in names and not study.modes:
         raise ValueError("criteria: damping needs the study's modes")
     if not names or not set(names) <= set(study.criteria):
-        raise ValueError(f"criteria: expected some of {', '.join(study.criteria)}, not {spec!r:.60}")
+        raise ValueError(
+            f"criteria: expected some of {', '.join(study.criteria)}, not {spec!r:.60}"
+        )
     return tuple(name for name in study.criteria if name in names)
 
 

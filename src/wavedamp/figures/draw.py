@@ -12,6 +12,7 @@ from wavedamp.figures.notation import Notation
 from wavedamp.figures.optimum import draw_optimum
 from wavedamp.figures.response import draw_response
 from wavedamp.figures.scales import Frame
+from wavedamp.figures.several import draw_several
 from wavedamp.figures.style import DOUBLE, SINGLE, sheet
 from wavedamp.store.storage import read_dataset, read_json
 from wavedamp.store.tables import read_table
@@ -54,6 +55,8 @@ def draw_study(study: Study) -> None:
         stored = read_dataset(files.shapes)
         with page("shapes", (DOUBLE, shapes.height(stored))) as figure:
             shapes.draw_shapes(figure, stored, notation)
+    if study.several:
+        draw_several(study, notation)
     if study.motion is not None:
         with page("motion", (DOUBLE, 5.2)) as figure:
             draw_motion(figure, read_dataset(files.motion), notation)

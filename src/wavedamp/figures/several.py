@@ -57,7 +57,8 @@ def _panels(figure: Figure, count: int, *, sharey: bool = False) -> Sequence[Axe
 
 
 def _title(criterion: str) -> str:
-    return f"Best by {CRITERIA[criterion].label if criterion == 'damping' else CRITERIA[criterion].symbol}"
+    written = CRITERIA[criterion]
+    return f"Best by {written.label if criterion == 'damping' else written.symbol}"
 
 
 def _draw_gain(axes: Axes, criterion: str, answers: Sequence[Answer], notation: Notation) -> None:
@@ -124,11 +125,15 @@ def _draw_responses(figure: Figure, curves: xr.Dataset, notation: Notation) -> N
     panels = _panels(figure, curves.sizes["criterion"], sharey=True)
     omega, magnitude = curves.frequency.values, curves.magnitude.values
     top = float(np.nanmax(magnitude)) or 1.0
-    shown, unit = (omega / math.tau, "$f$ [Hz]") if notation.physical else (omega, r"$\omega$ [rad/s]")
+    shown, unit = (
+        (omega / math.tau, "$f$ [Hz]") if notation.physical else (omega, r"$\omega$ [rad/s]")
+    )
     for axes, name, x, y in zip(panels, curves.criterion.values, shown, magnitude, strict=True):
         for count in curves["count"].values:
             style = line_style(count - 1) if count else {"color": "0.7", "linewidth": 0.8}
-            axes.plot(x[count], np.maximum(y[count], DEPTH**2 * top), label=_counted(count), **style)
+            axes.plot(
+                x[count], np.maximum(y[count], DEPTH**2 * top), label=_counted(count), **style
+            )
         axes.set(xscale="log", yscale="log", xlim=(np.nanmin(x), np.nanmax(x)), title=_title(name))
         axes.set_xlabel(f"Frequency {unit}")
         axes.grid()

@@ -33,6 +33,7 @@ class Job(NamedTuple):
     threads: int
     bridges: list[Bridge]
     fingerprint: str
+    part: list[str]
 
     @property
     def bridge(self) -> Bridge:
@@ -84,7 +85,14 @@ def job() -> Iterator[Job]:
         written: list[Path] = []
         atomic.watchers += [lambda _: run_config(status=0), written.append]
         with hidden():  # Jobs share the terminal, on which Snakemake reports them.
-            yield Job(chosen, settings.get("chunk"), int(threads), bridges, settings["fingerprint"])
+            yield Job(
+                chosen,
+                settings.get("chunk"),
+                int(threads),
+                bridges,
+                settings["fingerprint"],
+                settings.get("part", []),
+            )
         if "receipt" in settings:
             files |= {path.as_posix(): file_digest(path) for path in written}
             receipt = json.dumps([settings["fingerprint"], files])

@@ -20,6 +20,7 @@ from wavedamp.pipeline.steps import settle
 from wavedamp.report.cautions import cautions
 from wavedamp.store.atomic import UNFINISHED, replacing
 from wavedamp.store.layout import FIGURES, REPORT, RESULTS, STATE
+from wavedamp.study import several
 from wavedamp.study.figures import CAPTIONS, FORMATS
 
 # The config of this process's run, until it has been concluded.
@@ -68,7 +69,13 @@ def begin(config: Config, wanted: Iterable[str], submits: bool) -> None:
             _say(f"Study {study.name}: {note}")
         files = study.files
         leftovers |= {files.discrete, files.convergence, files.design, files.locus, files.motion}
-        leftovers |= {files.figure(name, suffix) for name in CAPTIONS for suffix in FORMATS}
+        leftovers |= {
+            files.dampers,
+            *files.several.glob("*-*.json"),
+            *files.several.glob("*-map.nc"),
+        }
+        names = CAPTIONS | several.CAPTIONS
+        leftovers |= {files.figure(name, suffix) for name in names for suffix in FORMATS}
         leftovers |= set(files.folder.rglob(UNFINISHED))
     for bridge in config.bridges.values():
         leftovers |= set(bridge.files.folder.rglob(UNFINISHED))

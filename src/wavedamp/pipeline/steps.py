@@ -29,17 +29,23 @@ _TICK = 2
 
 
 def step(
-    name: str, study: str | None, reads: Sequence[Path], settings: object, trust: bool | None
+    name: str,
+    study: str | None,
+    reads: Sequence[Path],
+    settings: object,
+    trust: bool | None,
+    part: Sequence[str] = (),
 ) -> dict[str, Any]:
     """The inputs of a job that leaves a receipt: its settings file, and the results it `reads`.
 
-    `trust` says whether its results are current; None leaves that to the receipt.
+    `trust` says whether its results are current; None leaves that to the receipt. `part` tells
+    apart several jobs of one step.
     """
     fingerprint = digest(name, study, settings, code(name))
-    receipt = RESULTS / (study or "") / f".made-{name}"
+    receipt = RESULTS / (study or "") / "-".join([".made", name, *part])
     job = {"study": study, "fingerprint": fingerprint, "receipt": receipt, "reads": reads}
     current = _vouches(receipt, fingerprint) if trust is None else trust
-    file = _settings_file(json.dumps(job, default=Path.as_posix), current)
+    file = _settings_file(json.dumps(job | {"part": part}, default=Path.as_posix), current)
     return {"settings": file, "results": reads}
 
 

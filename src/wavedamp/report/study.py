@@ -7,7 +7,7 @@ import yaml
 
 from wavedamp.criteria import NORMS
 from wavedamp.figures.notation import Notation
-from wavedamp.report import chain, design, optimum, order, wording
+from wavedamp.report import chain, design, optimum, order, several, wording
 from wavedamp.report.blocks import Block, Listing, Picture, Section, Table, Text
 from wavedamp.report.cautions import cautions
 from wavedamp.report.claims import claims
@@ -46,6 +46,8 @@ def sections(study: Study, sweeps: Mapping[str, xr.Dataset]) -> list[Section]:
             maps,
             *supporting,
         ]
+    if study.several:
+        found.insert(1, several.section(study, notation))
     if study.motion is not None:
         found.append(Section("Motion in time", [_motion(study, notation)]))
     discrete: list[Block] = [Picture(f"{norm}-comp") for norm in NORMS if study.chain]

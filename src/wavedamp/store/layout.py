@@ -25,6 +25,14 @@ class Files:
         self.locus = self.folder / "locus.nc"
         self.shapes = self.folder / "shapes.nc"
         self.motion = self.folder / "motion.nc"
+        self.several = self.folder / "dampers"
+        self.dampers = self.folder / "dampers.nc"
+
+    def joint(self, criterion: str, count: int | str) -> Path:
+        return self.several / f"{criterion}-{count}.json"
+
+    def pairs(self, criterion: str) -> Path:
+        return self.several / f"{criterion}-map.nc"
 
     def chunk(self, fingerprint: str) -> Path:
         return self.chunks / f"{fingerprint}.nc"

@@ -22,6 +22,9 @@ SEARCH = (2000, 50)
 # viscosity there. Its poles take this many times as long, times the number of dampers squared.
 GENERAL_ROW_SECONDS, GENERAL_POINT_SECONDS, GENERAL_POLES = 0.012, 1e-4, 3
 
+# The joint optimum of n dampers takes about so many evaluations times n²; its map, so many a pair.
+JOINT_ROWS, PAIR_ROWS = 3000, 100
+
 # Snakemake twice over (the job and its step), the libraries, and Numba while it compiles.
 BASE_MB = 1000
 # Starting from a slow file system and compiling with a cold cache.
@@ -63,6 +66,10 @@ def minutes(step: str, study: Study) -> int:
     elif step == "convergence":
         chains = {size: study.model.discretize(size) for size in study.convergence}
         work = sum(_norm_seconds(study, chain, size, columns) for size, chain in chains.items())
+    elif study.several and step in ("joint", "pairs"):
+        size, points = len(study.several.p), study.several.map_points
+        rows = JOINT_ROWS * size**2 if step == "joint" else PAIR_ROWS * points**2
+        work = rows * GENERAL_ROW_SECONDS + _grid_seconds(study, rows, 0, size**2)
     elif step in ("merge", "figures", "report"):
         work = SECONDS_PER_VALUE * stored_values(study)
     else:

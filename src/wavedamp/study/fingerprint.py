@@ -17,7 +17,7 @@ _LENGTH = 16
 _WIRING = ("bundle", "cli", "pipeline")
 _PRESENTATION = (*_WIRING, "figures", "report", "study/figures.py")
 _DESIGN = ("assessment", "design", "locus", "sensitivity", "sizing")
-_ANSWERS = [f"compute/{name}.py" for name in ("answers", "curves", "motion", *_DESIGN)]
+_ANSWERS = [f"compute/{name}.py" for name in ("answers", "curves", "motion", "several", *_DESIGN)]
 _BRIDGES = ("bridge", "table", "compute/bridge.py", "config/bridges.py", "study/bridge.py")
 _NOT_USED_BY = {
     "sweep": (*_PRESENTATION, *_ANSWERS, "optimisation", "motion", "study/paper.py", *_BRIDGES),

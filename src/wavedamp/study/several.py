@@ -49,4 +49,9 @@ class Several:
 
     def bounds(self, count: int) -> dict[str, object]:
         """The arguments of `optimize_dampers` that say which designs of this size are allowed."""
-        return {"p": self.p[:count], "g": self.g, "shared_g": self.shared_g, "total_g": self.total_g}
+        return {
+            "p": self.p[:count],
+            "g": self.g,
+            "shared_g": self.shared_g,
+            "total_g": self.total_g,
+        }

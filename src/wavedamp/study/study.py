@@ -16,6 +16,7 @@ from wavedamp.models.structure import Structure
 from wavedamp.store.layout import Files
 from wavedamp.study.figures import CAPTIONS, Drawing
 from wavedamp.study.margins import Margins
+from wavedamp.study.several import Several
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,7 @@ class Study:
     settings: dict[str, Any]  # The study's part of the config, as plain data.
     notes: tuple[str, ...] = ()  # Sentences for the user on what was adjusted.
     warnings: tuple[str, ...] = ()  # On settings that are allowed, but may be slips.
+    several: Several | None = None  # The best 1, 2, … N dampers, if they are wanted.
 
     @property
     def bounds(self) -> tuple[tuple[float, float], tuple[float, float]]:
@@ -85,7 +87,7 @@ class Study:
             name: caption.format(intervals=self.intervals)
             for name, caption in CAPTIONS.items()
             if wanted.get(name, True)
-        }
+        } | (self.several.captions if self.several else {})
 
     def best_damper(self, answers: Mapping[str, Any]) -> tuple[float, float]:
         """The (p, g) to show: the best for the modes, else by the first norm that is finite."""

@@ -7,8 +7,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-import numpy as np
-
 from wavedamp.checks import Floats
 from wavedamp.engine.rows import Problem
 from wavedamp.modal.limits import ACCURACY

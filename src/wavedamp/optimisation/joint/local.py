@@ -122,7 +122,7 @@ def _lower(cost: Cost, chart: Chart, pieces: Pieces, rtol: float) -> tuple[Layou
         for j, (_, high) in enumerate(chart.bounds):
             step = _STEP if x[j] + _STEP <= high else -_STEP
             p, g = chart.at(x + step * (np.arange(size) == j))
-            spent = (total - sum(g)) / space.total if limited else []
+            spent = [(total - sum(g)) / space.total] * limited
             columns.append(np.append((values - nearby(p, g)) / unit, spent) / step)
         if not np.isfinite(columns).all():
             raise ValueError

@@ -55,5 +55,6 @@ class JointOptimum:
 
     def to_dict(self) -> dict[str, Any]:
         """The attributes as plain data, with None for NaN."""
-        data = asdict(self) | {"gain": None if math.isnan(self.gain) else self.gain}
+        data = asdict(self)
+        data["gain"] = None if math.isnan(self.gain) else self.gain
         return data | {key: [None if x != x else x for x in data[key]] for key in ("p", "g")}

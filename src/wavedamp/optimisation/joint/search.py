@@ -114,7 +114,7 @@ class Search:
         return local.descend(self.cost, space, start, _ROUNDS, _RTOL)
 
     def _scan(self, order: Sequence[int], others: Layout) -> list[Layout]:
-        """The best valleys along the range of the last slot of `order`, with the others in place."""
+        """The best valleys along the range of the last slot of `order`; the others stay."""
         space, places = self.space.picked(order), self.places[order[-1]]
         if others.p and places.size > _SCAN / self.thrift:
             # Each scan takes another share of them.
@@ -124,7 +124,9 @@ class Search:
         g = (*others.g, 0.0)
         tried = [with_best_last(self.cost, space, (*others.p, float(p)), g) for p in places]
         lowest = valleys(np.array([layout.value for layout in tried]))
-        return [tried[i] for i in lowest[: math.ceil(_VALLEYS / self.thrift)]] or tried[len(tried) // 2 :][:1]
+        return [tried[i] for i in lowest[: math.ceil(_VALLEYS / self.thrift)]] or tried[
+            len(tried) // 2 :
+        ][:1]
 
     def _one_at_a_time(self) -> None:
         """Add each damper at its best: with the others left alone, and with them adjusted."""
@@ -210,7 +212,8 @@ class Search:
             if len(starts) * self.thrift >= _STARTS[self._effort]:
                 break
             if math.isfinite(layout.value) and not any(
-                self.space.are_alike(layout, start, _APART, mirror=self.is_symmetric) for start in starts
+                self.space.are_alike(layout, start, _APART, mirror=self.is_symmetric)
+                for start in starts
             ):
                 starts.append(layout)
                 self.found.append(self._settle(self.space, layout))

@@ -139,7 +139,9 @@ class Space:
     def mirrored(self, layout: Layout) -> Layout:
         return replace(layout, p=tuple(self.model.length - p for p in layout.p))
 
-    def are_alike(self, one: Layout, other: Layout, reach: float = 1.0, *, mirror: bool = False) -> bool:
+    def are_alike(
+        self, one: Layout, other: Layout, reach: float = 1.0, *, mirror: bool = False
+    ) -> bool:
         """Whether they are one design, in any order. `reach` scales how far they may differ.
 
         With `mirror`, a design's mirror image is like it too.
