@@ -30,7 +30,7 @@ Pieces = Callable[[Numbers, Numbers], tuple[Floats, Nearby]]
 
 # H∞ within this share of its floor is at it.
 AT_FLOOR = 1e-12
-# An estimate of H2's error below this is mostly caution, and is not counted against a layout.
+# An estimate of the error below this is mostly caution, and is not counted against a layout.
 _TRUSTED = 0.1
 # Off the floor a layout costs this many times more than any on it.
 _PENALTY = 1e6
@@ -132,6 +132,14 @@ def _h2(problem: Problem, p: float, g: Floats) -> Floats:
     return np.asarray(value * np.sqrt(1 + 2 * np.maximum(error - _TRUSTED, 0)))
 
 
+def _hinf(problem: Problem, p: float, g: Floats) -> Floats:
+    """H∞, likewise. Where the peaks do not fall, the bound on those not seen says too little."""
+    value, _, error = problem.hinf(p, g)
+    if problem.most_modes is None or problem.solver.order < 1:
+        return np.asarray(value)
+    return np.asarray(value * (1 + np.maximum(error - _TRUSTED, 0)))
+
+
 @dataclass(frozen=True)
 class Norm(Cost):
     """H2. `problem` gives the signals and the tolerance."""
@@ -168,7 +176,7 @@ class Peak(Norm):
     norm, is_smooth = "hinf", False
 
     def _row(self, model: Structure, damper: Damper, p: float, g: Floats) -> Floats:
-        return np.asarray(self.problem_for(model, damper).hinf(p, g)[0])
+        return _hinf(self.problem_for(model, damper), p, g)
 
     def pieces(self, space: Space, start: Layout) -> Iterator[Pieces]:
         def response(p: Numbers, g: Numbers) -> peaks.Response:
@@ -204,7 +212,7 @@ class OnFloor(Peak):
 
     def _row(self, model: Structure, damper: Damper, p: float, g: Floats) -> Floats:
         problem = self.problem_for(model, damper)
-        share = problem.hinf(p, g)[0] / self.floor
+        share = _hinf(problem, p, g) / self.floor
         costs, reached = _PENALTY * self.typical_h2 * share, share <= 1 + AT_FLOOR
         if reached.any():
             costs[reached] = _h2(problem, p, g[reached])

@@ -109,6 +109,8 @@ class Search:
         return any(layout.value <= self.enough for layout in layouts)
 
     def _settle(self, space: Space, start: Layout) -> Layout:
+        if self._has_enough([start]):
+            return start
         if space.is_lumped:
             start = local.crawl(self.cost, space, start, 0.5, 8)
         return local.descend(self.cost, space, start, _ROUNDS, _RTOL)
@@ -122,7 +124,11 @@ class Search:
             places = np.union1d(places[len(self.found) % stride :: stride], places[[0, -1]])
         places = np.union1d(places, space.fractions(space.size - 1, others.p))
         g = (*others.g, 0.0)
-        tried = [with_best_last(self.cost, space, (*others.p, float(p)), g) for p in places]
+        tried = []
+        for p in places:
+            tried.append(with_best_last(self.cost, space, (*others.p, float(p)), g))
+            if self._has_enough(tried[-1:]):
+                return tried[-1:]
         lowest = valleys(np.array([layout.value for layout in tried]))
         return [tried[i] for i in lowest[: math.ceil(_VALLEYS / self.thrift)]] or tried[
             len(tried) // 2 :
