@@ -43,15 +43,19 @@ def chain_h2(chain, forcing, p, g):
 
 def test_fixed_positions_get_the_viscosities_of_a_lyapunov_search():
     chain = PAPER.discretize(10)
-    best = wd.optimize_dampers(chain, "uniform", "h2", [7, 2], (0.1, 100))
+    forcing = {"point": 4}
+    best = wd.optimize_dampers(chain, forcing, "h2", [7, 2], (0.1, 20))
     other = minimize(
-        lambda x: chain_h2(chain, "uniform", (7, 2), np.exp(x)), [1, 1], method="Nelder-Mead"
+        lambda x: chain_h2(chain, forcing, (7, 2), np.exp(x)),
+        [1, 2.5],
+        bounds=[np.log([0.1, 20])] * 2,
+        tol=1e-12,
     )
     assert best.p == (7, 2)
     assert best.g == pytest.approx(np.exp(other.x), rel=1e-3)
-    assert best.value == pytest.approx(chain_h2(chain, "uniform", best.p, best.g), rel=1e-9)
+    assert best.value == pytest.approx(chain_h2(chain, forcing, best.p, best.g), rel=1e-9)
     assert best.value <= other.fun * (1 + 1e-10)
-    assert best.gain == pytest.approx(chain_h2(chain, "uniform", [], []) / best.value)
+    assert best.gain == pytest.approx(chain_h2(chain, forcing, [], []) / best.value)
     assert not best.proved_global
     assert "not proved global" in best.notes[-1]
 
@@ -119,15 +123,16 @@ def test_a_rerun_is_the_same_and_no_runner_up_repeats_another():
 
 
 def test_a_shared_viscosity_is_the_best_of_a_fine_row():
-    best = wd.optimize_dampers(DAMPED, "uniform", "h2", [2, 6], (0.1, 100), shared_g=True)
+    best = wd.optimize_dampers(DAMPED, None, "damping", [0.5, 9.2], modes=3, shared_g=True)
     row = [
-        table(DAMPED.with_damper(2, g), "uniform", "h2", [6], [g]).item()
+        table(DAMPED.with_damper(0.5, g), None, "damping", [9.2], [g], 3).item()
         for g in best.g[0] * np.array([0.3, 0.99, 1, 1.01, 3])
     ]
     assert best.g[0] == best.g[1]
     assert np.argmin(row) == 2
 
 
+@slow
 @pytest.mark.parametrize("criterion", ["h2", "hinf", "damping"])
 def test_a_limited_sum_is_split_as_a_scan_splits_it(criterion):
     options = {"modes": 3} if criterion == "damping" else {}

@@ -55,6 +55,7 @@ def test_a_bad_key_is_named(spec, message):
         several(spec)
 
 
+@pytest.mark.slow
 def test_the_command_gives_the_librarys_optimum(capsys):
     command = ["optimize", "--damping", "0.3", "--place", "2", "--place", "6", "--total-g", "3"]
     command += ["--criterion", "h2"]

@@ -5,7 +5,7 @@ from wavedamp.criteria import CRITERIA
 
 wildcard_constraints:
     criterion="|".join(CRITERIA),
-    count=r"\d+",
+    n=r"\d+",
 
 
 def several_inputs(name, part, settings, reads=lambda study: []):
@@ -23,21 +23,19 @@ rule joint:
     input:
         several_inputs(
             "joint",
-            ["criterion", "count"],
-            lambda study, job: (study.several.bounds(int(job["count"])), study.several.seed),
+            ["criterion", "n"],
+            lambda study, job: (study.several.bounds(int(job.n)), study.several.seed),
         ),
     output:
-        FILES.joint("{criterion}", "{count}"),
+        FILES.joint("{criterion}", "{n}"),
     log:
-        "logs/{study}/joint-{criterion}-{count}.log",
+        "logs/{study}/joint-{criterion}-{n}.log",
     benchmark:
-        "logs/{study}/joint-{criterion}-{count}.tsv"
+        "logs/{study}/joint-{criterion}-{n}.tsv"
     resources:
         **needs("joint"),
-    params:
-        size=lambda job: job["count"],
     message:
-        "Finding the best {params.size} dampers of {wildcards.study} by {wildcards.criterion}"
+        "Finding the best {wildcards.n} dampers of {wildcards.study} by {wildcards.criterion}"
     shell:
         command("joint")
 

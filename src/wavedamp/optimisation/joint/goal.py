@@ -58,7 +58,9 @@ class Goal:
             return cls._at_each_accuracy(objective, problem, Norm)
         if problem and problem.solver.order <= 1:
             rough, fine = (Peak(replace(problem, most_modes=modes)) for modes in _SLOW_MODES)
-            return cls(rough, fine, Peak(problem), objective, thrift=2 - (problem.solver.order == 1))
+            return cls(
+                rough, fine, Peak(problem), objective, thrift=2 - (problem.solver.order == 1)
+            )
         cost = Peak(problem) if problem else Damping(modes)
         return cls(cost, cost, cost, objective)
 

@@ -74,9 +74,9 @@ def optimize_dampers(
 
     Example:
         >>> import wavedamp as wd
-        >>> best = wd.optimize_dampers(wd.String(10, 0.08, 1), "uniform", "h2", p=[3, 6])
-        >>> print(f"{best.g[0]:.1f} {best.g[1]:.1f} {best.value:.4f}")
-        0
+        >>> best = wd.optimize_dampers(wd.String(10, 0.08, 1), "uniform", "h2", [3, 6], (1, 50))
+        >>> print(f"{best.g[0]:.1f} {best.g[1]:.1f} {best.value:.3f}")
+        50.0 5.5 1.432
     """
     space, goal = prepare(
         model, forcing, criterion, p, g, output, damper, modes, rtol, shared_g, total_g
