@@ -26,7 +26,7 @@ _SLOW_RTOLS, _SLOW_MODES = (1e-1, 1e-3), (128, 512)
 # So many optima are listed after the best. So many are finished, if within this share of the best.
 RUNNERS_UP, _FINISHED, _RIVAL = 5, 4, 0.06
 # The last descent takes at most so many rounds, and ends at this relative gain.
-_THOROUGHLY = (6, 1e-10)
+_THOROUGHLY = (6, 1e-12)
 # The same where evaluations are dear and less accurate, and for a design that cannot win.
 _THRIFTILY, _BRIEFLY = (2, 1e-7), (2, 1e-6)
 # The search without slopes that follows starts with this step, and makes so many trials for each

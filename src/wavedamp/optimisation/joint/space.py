@@ -103,7 +103,8 @@ class Space:
         weak, stiff = max(min(weak, high / 10), low), min(max(stiff, 10 * low), high)
         knots = [max(weak / _FARTHER, low), weak, stiff, min(stiff * _FARTHER, high)]
         inside = np.clip(np.exp(np.interp(shares, _SHARES, np.log(knots))), low, high)
-        return np.where(shares < _SHARES[0], low, np.where(shares > _SHARES[-1], high, inside))
+        inside = np.where((shares > _SHARES[-1]) | (inside > high * (1 - 1e-12)), high, inside)
+        return np.where((shares < _SHARES[0]) | (inside < low * (1 + 1e-12)), low, inside)
 
     def share(self, k: int, p: float, g: float) -> float:
         """The inverse of `viscosities`, to a thousandth."""
