@@ -129,7 +129,7 @@ def _draw_responses(figure: Figure, curves: xr.Dataset, notation: Notation) -> N
         (omega / math.tau, "$f$ [Hz]") if notation.physical else (omega, r"$\omega$ [rad/s]")
     )
     for axes, name, x, y in zip(panels, curves.criterion.values, shown, magnitude, strict=True):
-        for count in curves["count"].values:
+        for count in range(curves.sizes["count"]):
             style = line_style(count - 1) if count else {"color": "0.7", "linewidth": 0.8}
             axes.plot(
                 x[count], np.maximum(y[count], DEPTH**2 * top), label=_counted(count), **style
