@@ -24,6 +24,8 @@ Answer = Mapping[str, Any]
 # For each criterion, the designs of 1, 2, … dampers.
 Designs = Mapping[str, Sequence[Answer]]
 
+# In inches, by the number of criteria: each map is square, and as wide as its colour bar.
+_MAP_SIZES = {1: (3.7, 4.2), 2: (DOUBLE, 4.3), 3: (DOUBLE, 3.2)}
 # Labels of dampers that are closer than this share of the length stand on different lines.
 _CROWDED = 0.2
 # The responses are shown down to this quantile of their samples; the narrowest dips run off.
@@ -46,7 +48,7 @@ def draw_several(study: Study, notation: Notation) -> None:
     with sheet(study, "dampers-response", (width, 3.1)) as figure:
         _draw_responses(figure, curves, notation)
     if maps := several.maps(files):
-        with sheet(study, "dampers-map", (width, 3.2 if len(maps) == 3 else 4.1)) as figure:
+        with sheet(study, "dampers-map", _MAP_SIZES[len(maps)]) as figure:
             for axes, (name, path) in zip(_panels(figure, len(maps)), maps.items(), strict=True):
                 _draw_map(axes, read_dataset(path), designs[name][1], several.p, notation)
                 axes.label_outer()
