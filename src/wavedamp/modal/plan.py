@@ -9,15 +9,15 @@ import numpy as np
 from wavedamp.checks import Complexes, Floats
 from wavedamp.modal.expansion import Basis
 from wavedamp.modal.winding import Region
-from wavedamp.models.structure import Structure
+from wavedamp.models.mounting import Mounting
 
 # The search for pairs reaches this many times farther to the left than up. A pair beyond that has
 # a damping ratio above 0.998, and counts as two real poles.
 _LEFT = 20
 # It ends this share of the way from one natural frequency to the next, unless they nearly coincide.
 _BETWEEN, _COINCIDENT = 0.37, 1e-3
-# No damper has a frequency this many times above the highest of a chain.
-_ABOVE_ALL = 1e4
+# The search of a whole chain ends this many times above its highest frequency.
+_ABOVE_ALL = 1.3
 
 
 @dataclass(frozen=True)
@@ -30,19 +30,22 @@ class Plan:
     basis: Basis
 
 
-def plan(model: Structure, count: int, wanted: int, far: float) -> Plan:
+def plan(mounting: Mounting, count: int, wanted: int, far: float) -> Plan:
     """For `count` poles among the lowest `wanted` modes. `far`, if not 0, is how far left to go."""
+    model = mounting.model
     asked, epsilon = 4 * wanted, model.delta / 2
     while (omega := model.scaled_frequencies(asked)).size == asked:
         free = omega[omega > epsilon] ** 2 - epsilon**2
         if free.size > wanted and free[-1] > 4 * free[wanted]:
             break
         asked *= 2
-    return _plan(omega.tobytes(), model.delta, count, wanted, far)
+    return _plan(omega.tobytes(), model.delta, count, wanted, far, mounting.highest_frequency)
 
 
 @lru_cache(maxsize=16)
-def _plan(frequencies: bytes, delta: float, count: int, wanted: int, far: float) -> Plan:
+def _plan(
+    frequencies: bytes, delta: float, count: int, wanted: int, far: float, highest: float
+) -> Plan:
     omega, epsilon = np.frombuffer(frequencies), delta / 2
     free = np.sqrt(omega[omega > epsilon] ** 2 - epsilon**2)
     spacing = max(float(np.diff(free[: wanted + 1], prepend=0).max(initial=0)) / math.pi, 1.0)
@@ -51,9 +54,8 @@ def _plan(frequencies: bytes, delta: float, count: int, wanted: int, far: float)
         above, modes = float(beyond[0]), omega.size - beyond.size
     else:
         # All the modes of a chain are in the sum, so there is no remainder to keep away from.
-        modes, highest = omega.size, float(omega[-1]) + epsilon
-        tops = np.append(tops, [1.3 * highest, -_ABOVE_ALL * highest])
-        above, spacing = 2 * _ABOVE_ALL * highest, max(spacing, highest / 4)
+        modes, tops = omega.size, np.append(tops, -_ABOVE_ALL * highest)
+        above, spacing = 2 * _ABOVE_ALL * highest + delta, max(spacing, highest / 4)
     left = far or delta + _LEFT * above / 2
     basis = Basis.of(omega[:modes], delta, above, left, 3 * spacing + delta)
     return Plan(region(delta, -left)._replace(right=spacing, spacing=spacing), tops, guesses, basis)

@@ -178,7 +178,7 @@ class PoleSolver:
         """The characteristic function, and where to search it."""
         model, fitted = self.mounting.model, self.mounting.fitted
         # Each damper can take a pair out of the low frequencies, and turn another real.
-        found = plan(model, count, factor * (count + 2 * len(fitted) + 3), far)
+        found = plan(self.mounting, count, factor * (count + 2 * len(fitted) + 3), far)
         varied = self.mounting.varied(p) or replace(_IDLE, x=1 / ((model.waves.masses or 1) + 1))
         return expand(model, [*fitted, varied], found.basis), found
 

@@ -119,6 +119,20 @@ class Mounting:
         self._check_apart(acting)
         return tuple(acting)
 
+    @cached_property
+    def highest_frequency(self) -> float:
+        """A bound on Im s of every pole, which only a lumped structure has."""
+        model, masses = self.model, self._waves.masses
+        if masses is None:
+            return math.inf
+        # A spring or an inerter can have a mode of its own above those of the masses.
+        squared, node = 4.0 * (masses + 1) ** 2, model.mass * model.length / (masses + 1)
+        for damper in (self.damper, *(fitted.damper for fitted in model.dampers)):
+            support = damper.support_stiffness if damper.support_stiffness < math.inf else 0.0
+            lightest = min(node, damper.inertance or node)
+            squared += 2 * (abs(damper.stiffness) + support) / lightest / model.rate**2
+        return math.sqrt(squared)
+
     def varied(self, p: float) -> Mount | None:
         """The damper at `p`, with no viscosity; None at an end or on a rigid damper."""
         x = self._place(p)

@@ -15,7 +15,6 @@ from wavedamp.engine.general import panels, summits, tail
 from wavedamp.engine.general.discs import Discs, cover
 from wavedamp.engine.quadratics import RIGID
 from wavedamp.models.assembly import Assembly, combine, without_signs
-from wavedamp.models.damper import Damper
 from wavedamp.models.mounting import Mount, Mounting
 
 H2_RTOL, HINF_RTOL = 1e-6, 1e-8
@@ -28,8 +27,8 @@ _MOST_MODES, _MOST_LEVEL_MODES = 2**14, 2**12
 _MOST_BANDS = 60
 # From this band on, some hundred modes show the height of peaks that do not fall.
 _PLATEAU_BAND = 6
-# A chain of no more masses is always followed past its highest frequency.
-_SHORT_CHAIN = 128
+# A chain of no more masses is always followed to this many times its highest frequency.
+_SHORT_CHAIN, _PAST_CHAIN = 128, 8
 # So many discs are tabulated at a time, and those of so many bands are kept for the next row.
 _BATCH, _KEPT_BANDS = 128, 8
 # Gauss's rule misses at most this multiple of ρ^(−2 ORDER), which gets this share of the tolerance.
@@ -190,9 +189,7 @@ class GeneralSolver:
         masses, reach = mounting.model.waves.masses or math.inf, 0.0
         rough = min(map(decay.kind, (*system.loads, system.output))) < decay.DENSITY
         if masses <= (most if rough else _SHORT_CHAIN):
-            # A spring or an inerter can have a mode of its own above those of the chain.
-            dampers = [mounting.damper, *(fitted.damper for fitted in mounting.model.dampers)]
-            reach = 8 * (2 * (masses + 1) + sum(self._own_frequency(d, masses) for d in dampers))
+            reach = _PAST_CHAIN * mounting.highest_frequency
         for band in range(_MOST_BANDS):
             yield band, band >= _FIRST_BANDS - 1 and self._edges[band + 1] > reach
             # Heavy damping merges many modes into one disc.
@@ -200,13 +197,6 @@ class GeneralSolver:
                 1 + mounting.model.delta / 500
             ):
                 return
-
-    def _own_frequency(self, damper: Damper, masses: float) -> float:
-        model = self.system.mounting.model
-        support = damper.support_stiffness
-        lightest = min(model.mass * model.length / (masses + 1), damper.inertance or math.inf)
-        spring = abs(damper.stiffness) + (support if support < math.inf else 0.0)
-        return math.sqrt(2 * spring / lightest) / model.rate
 
     def _envelope(self, position: _Position, gamma: Floats) -> tuple[Floats, Floats]:
         """That of `tail`, with a row for what lies beyond each band. A chain ends at its band."""
