@@ -20,7 +20,7 @@ def write_table(path, stays):
     lines = ["Stay,Length [m],Tension [kN],Mass [kg/m],D [mm],Angle [deg],EA [MN],EI [kN m2]"]
     for n in range(stays):
         length, mass = rng.uniform(80, 550), rng.uniform(35, 110)
-        row = (length, mass * rng.uniform(55, 75), mass, rng.uniform(18, 25) * mass**0.5)
+        row = (length, mass * rng.uniform(55, 75), mass, rng.uniform(21, 28) * mass**0.5)
         row += (70 - length / 11, 23 * mass, 0.2 * mass**2)
         lines.append(",".join([f"S{n + 1}", *(f"{value:.1f}" for value in row)]))
     path.write_text("\n".join(lines) + "\n")

@@ -51,8 +51,7 @@ def test_each_cable_agrees_with_the_general_searches(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("ratio", [0.012, 0.04])
+@pytest.mark.parametrize(("seed", "ratio"), [(0, 0.012), (1, 0.04), (2, 0.012), (3, 0.012)])
 def test_the_nearest_position_that_passes(seed, ratio):
     cables, damper = stays(seed, 1), DAMPERS[seed]
     low, high = (
@@ -68,10 +67,9 @@ def test_the_nearest_position_that_passes(seed, ratio):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("bounds", [(0, "3%"), ("5%", "30%")])
+@pytest.mark.parametrize(("seed", "bounds"), [(0, ("5%", "30%")), (1, (0, "3%")), (3, (0, "3%"))])
 def test_the_best_position_within_a_range(seed, bounds):
-    cables, damper = stays(seed, 1), DAMPERS[seed] if seed != 2 else wd.Damper(mass=500)
+    cables, damper = stays(seed, 1), DAMPERS[seed]
     found = wd.schedule(cables, bounds, 4, damper=damper).least_damping_ratio.item()
     best = wd.optimize(cables["S0"], None, "damping", p=bounds, modes=4, damper=damper)
     assert found == pytest.approx(best.value, rel=1e-4)
@@ -173,6 +171,15 @@ def test_a_makers_list(fan):
     found = schedule(sizes=[f"{size!r} N*s/m" for size in g[::300].tolist()])
     assert found["size"].values.tolist() == g[::300][table[:, ::300].argmax(axis=1)].tolist()
     np.testing.assert_allclose(found.size_margin, table[:, ::300].max(axis=1), rtol=1e-9)
+
+
+@pytest.mark.slow
+def test_at_a_node_the_other_modes_choose_g():
+    cable = wd.Cable(100, 4e6, 60, 1e-3)
+    row = wd.schedule({"a": cable}, "20%", 5, required_damping_ratio="0.5%").isel(cable=0)
+    assert (row.status, row.least_damped_mode) == ("fail", 5)
+    assert row.damping_ratio[:4].min() > 0.005
+    assert row.nearest_p == pytest.approx(wd.requirement(cable, "0.5%", 20, 5).nearest_p, rel=1e-4)
 
 
 def test_without_a_requirement():

@@ -127,6 +127,8 @@ def test_a_code_page_that_only_the_names_show_is_said(read, name, encoding):
         "注：索力为成桥索力",
         "Checked by,A. Smith",
         "\nRevision:,3",
+        "Subtotal 1,591.57,10363,173.03",
+        "Note: gauges, 1 north, 2 south, 3 east",
         HEADER,
     ],
 )
@@ -146,7 +148,15 @@ def test_units_in_cells_and_grouped_digits(read):
 1E3;197,847 m;4,5305 MN;0,07603 t/m
 S3;0,3342 km;4 182,5;64,5 Kg/m"""
     assert_true(read(text, decimal=","))
-    assert_true(read(CLEAN.replace("1650", '"1,650"').replace("4530.5", '"4,530.5"')))
+    cables = read(CLEAN.replace("1650", '"1,650"').replace("4530.5", '"4,530.5"'))
+    assert_true(cables)
+    assert "as tension, in kN; 1,650 is 1650" in cables.summary
+
+
+def test_a_stray_byte_spoils_no_other_name(read):
+    raw = with_column("Note", "?", "", "").replace("S3", "Süd").encode().replace(b"?", b"\xe9")
+    with pytest.warns(wd.InputWarning, match="encoding"):
+        assert_true(read(raw), ("007", "1E3", "Süd"))
 
 
 def test_us_customary_units_and_weights(read):
@@ -208,6 +218,10 @@ def test_every_key_can_be_a_column(read):
         ("T [°C]", "20", {}),
         ("H [kN]", "20", {}),
         ("Total weight [kN]", "19", {}),
+        ("Total mass", "1934", {}),
+        ("Distance [m]", "19", {}),
+        ("Location", "north", {}),
+        ("Note", "padded\0", {}),
     ],
 )
 def test_further_columns(read, header, cell, row):
@@ -264,6 +278,9 @@ def test_a_listed_frequency_is_compared_or_stands_for_the_tension(read):
         (with_column("EI [kN m2]", "100", "", "300"), "lack bending_stiffness: 1E3"),
         (with_column("Strand bending value", "1", "2", "3"), "if it holds bending_stiffness"),
         (with_column("mass [kg]", "50", "60", "70"), "read as the damper's mass"),
+        (CLEAN + "Toplam,591.57,10363,173.03", "taken for a total"),
+        (with_column("Position", "north", "south", "south"), "'Position' is ignored"),
+        (with_column("Damping [kN·s/m]", "80", "90", "99"), "is ignored"),
         (CLEAN + "\n\nRev,3", "taken for a note"),
         (CLEAN.replace(HEADER, HEADER + "\n,[m],min,[kg/m]"), "'min' in the header"),
     ],

@@ -26,6 +26,8 @@ _CORE = 20
 _RIVAL, _MOST_SUMMITS = 0.1, 3
 # The poles have ten digits, so damping ratios that agree to this share are level.
 _LEVEL = 1e-10
+# Over this much of log g, level samples are no summit.
+_FLAT = 0.1
 # Each look at least halves the bracket, so this many always do.
 _LOOKS = 40
 _FINE = np.linspace(0, 1, 65)
@@ -89,7 +91,11 @@ class Curve:
         for i in valleys(-least)[:_MOST_SUMMITS]:
             if 0 < i < x.size - 1 and least[i] >= (1 - _RIVAL) * least.max():
                 self._climb(x[i - 1], x[i + 1], width)
-        return int(self.least.argmax())
+        # At a node of one mode, no g changes the least damping. Then the other modes decide.
+        tied = np.flatnonzero(self.least >= (1 - _LEVEL) * self.least.max())
+        if np.ptp(self.x[tied]) < _FLAT:
+            return int(self.least.argmax())
+        return int(tied[np.log(self.ratios[tied] + TINY).sum(axis=1).argmax()])
 
     def passing(self, level: float) -> Floats:
         """The ranges of x with at least this damping, in rows. Their ends pass."""

@@ -13,6 +13,7 @@ from wavedamp.bridge.sizes import Margins, choose, nearby
 from wavedamp.bridge.stay import REQUIREMENT_KEYS, Cables, Options, Sizes, Stay, check_sizes
 from wavedamp.bridge.variables import assemble, records
 from wavedamp.checks import Floats
+from wavedamp.faults import is_refusal
 from wavedamp.modal.solver import PoleSolver
 from wavedamp.models.cable import Cable
 from wavedamp.models.damper import Damper
@@ -93,6 +94,8 @@ def with_sizes(stays: Sequence[Stay], parts: Sequence[xr.Dataset], sizes: Sizes)
         own, record = margins[stay.name], found[stay.name]
         tried = x if isinstance(sizes, tuple) else nearby(own, x)
         values = own.at(tried)
+        if record["cause"]:
+            continue
         record["size"] = offered[np.searchsorted(x, tried[values.argmax()])]
         record["size_damping_ratio"] = values.max() * _needed(stay, record)
         if stay.required:
@@ -107,12 +110,18 @@ def _needed(stay: Stay, record: Mapping[str, Any]) -> float:
     return stay.required or max(float(record["least_damping_ratio"]), math.sqrt(TINY))
 
 
-def _margins(stay: Stay, record: Mapping[str, Any]) -> Margins:
+def _margins(stay: Stay, record: dict[str, Any]) -> Margins:
     def exact(x: Floats) -> Floats:
         assert stay.cable is not None
         # A new solver each time: thousands of them would keep too much memory.
         curve = Curve(PoleSolver.of(stay.cable, stay.damper), float(record["p"]), stay.modes)
-        curve.add(x)
+        try:
+            curve.add(x)
+        except ValueError as error:
+            if not is_refusal(error):
+                raise
+            record.update(status="not solved", passes=False, cause=str(error))
+            return np.zeros(x.size)
         return curve.least / needed
 
     needed, known = _needed(stay, record), ~np.isnan(record["trial_log_g"])

@@ -90,7 +90,8 @@ class Options:
         if self.modes is None and "modes" not in given:
             raise ValueError("modes: missing; give how many modes count, such as 5, or a column")
         trial = Cable(*_ANY_CABLE, diameter=1e-3)
-        if self.p is not None:
+        # Whether 1% is below 3 m depends on the cable.
+        if self.p is not None and not any(_fits(self.p, cable) for cable in cables.values()):
             _positions(self.p, trial)
         if self.modes is not None and not _is_frequency(self.modes):
             check_modes(self.modes, "modes", trial)
@@ -158,6 +159,13 @@ def _required_ratios(keys: Mapping[str, Any], cable: Cable) -> dict[str, float]:
 def _is_frequency(modes: Any) -> bool:
     """Whether the number of modes depends on the cable."""
     return isinstance(modes, Mapping) or (isinstance(modes, str) and "hz" in modes.lower())
+
+
+def _fits(p: Any, cable: Cable | str) -> bool:
+    try:
+        return isinstance(cable, Cable) and bool(_positions(p, cable))
+    except ValueError:
+        return False
 
 
 def _positions(p: Any, cable: Cable) -> tuple[float, float]:

@@ -11,14 +11,14 @@ from wavedamp.table.headers import meanings, squashed
 from wavedamp.table.numbers import is_blank
 
 _TOTAL = re.compile(
-    r"\W*(?:(?:(?:grand|sub)[ -]?)?totals?|totale|sum|summe|gesamt|somme|suma|average|avg|mean|"
-    r"median|min(?:imum)?|max(?:imum)?|count|σ|∑)(?:$|[:.]|\s+\D.*|\s+\d+ \w+)"
+    r"\W*(?:(?:(?:grand|sub)[ -]?)?totals?|totale|sum|summe|gesamt|somme|suma|итого|average|avg|"
+    r"mean|median|min(?:imum)?|max(?:imum)?|count|σ|∑)(?:$|[:.]|:?\s.*)"
     r"|(?:合|总|總|小|共) ?[计計].*|平均值?|最[大小]值?",
     re.I,
 )
-_NOTE = re.compile(
-    r"[#*(†]|//|(?:notes?|remarks?|source|注|备注|说明)(?![a-z])|.*[:：=]|(?:\S+\s+){3}", re.I
-)
+_REMARK = re.compile(r"(?:notes?|remarks?|source|注|备注|说明) ?\d? ?[:：]", re.I)
+# What a note may start with: a sign, a label, or four words.
+_NOTE = re.compile(r"[#*(†]|//|notes?\b|注|.*[:：=]|(?:\S+\s+){3}", re.I)
 # A sum is rounded, and so are its terms.
 _SUM_RTOL = 2e-3
 
@@ -52,12 +52,15 @@ def find_body(sheet: Sheet, header: Header, name: Column | None, numeric: Sequen
         if not count and sum(any(m.named for m in meanings(c.text)) for c in row.cells) > 2:
             body.faults.append(f"{said}: a second header, unlike the first; keep one table")
             break
-        if (
-            _TOTAL.fullmatch(label)
-            or _TOTAL.fullmatch(first)
-            or _sums(row, body.rows, name, numeric)
-        ):
+        total = _TOTAL.fullmatch(label) or (not alike and _TOTAL.fullmatch(first))
+        # A total need not have a label, or one that we know.
+        unnamed = name and not row[name.index].text and body.rows and body.rows[-1][name.index].text
+        if total or _REMARK.match(label) or (unnamed and _sums(row, body.rows, numeric)):
             body.skipped.append(said)
+            continue
+        worded = len(label) > 3 and not re.search(r"\d", label)
+        if worded and row in full[-1:] and _sums(row, body.rows, numeric) >= max(min(count, 3), 2):
+            body.doubts.append(f"{said} is taken for a total, and not for a cable")
             continue
         apart = row.number > last + 1 and (not full or row.number > full[-1].number)
         written = sum(not is_blank(row[index]) for index in numeric)
@@ -83,10 +86,8 @@ def _shape(name: str) -> str:
     return re.sub(r"\d+", "0", re.sub(r"[^\W\d]+", "a", name)) if re.search(r"\d", name) else "a"
 
 
-def _sums(row: Row, above: Sequence[Row], name: Column | None, numeric: Sequence[int]) -> bool:
-    """Whether a row without a name holds nothing but the sums of the rows above."""
-    if name is None or row[name.index].text or len(above) < 2:
-        return False
+def _sums(row: Row, above: Sequence[Row], numeric: Sequence[int]) -> int:
+    """In how many columns the row holds the sum of two or more rows above."""
 
     def size(row: Row, index: int) -> float:
         cell = row[index]
@@ -95,7 +96,7 @@ def _sums(row: Row, above: Sequence[Row], name: Column | None, numeric: Sequence
         except ValueError:
             return 0.0
 
-    return any(
+    return (len(above) > 1) * sum(
         abs(sum(size(other, index) for other in above) / total - 1) < _SUM_RTOL
         for index in numeric
         if (total := size(row, index))

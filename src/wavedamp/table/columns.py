@@ -49,6 +49,7 @@ class Header:
     texts: list[str]
     columns: list[Column]
     doubts: list[str]
+    unwanted: list[str]
 
 
 @dataclass(frozen=True)
@@ -94,15 +95,17 @@ class Choices:
         if sum(bool(cell.text) for cell in above.cells) < 2 and above[0].text:
             above = Row(0, [])  # A title.
         doubts: list[str] = []
-        texts, columns, group = [], [], ""
+        texts, columns, unwanted, group = [], [], [], ""
         for index in range(max(len(row.cells) for row in lines)):
             group = above[index].text or group
             parts = [*dict.fromkeys(" ".join(row[index].text.split()) for row in lines)]
             parts = [*filter(None, parts)] or [above[index].text]
             texts.append(" ".join(parts))
-            if not any(_is_called(given, index, parts) for given in self.ignore):
+            if any(_is_called(given, index, parts) for given in self.ignore):
+                unwanted.append(texts[-1])
+            else:
                 columns += self._columns(index, parts, group, doubts)
-        header = Header(lines, texts, columns, doubts)
+        header = Header(lines, texts, columns, doubts, unwanted)
         self._check_found(header, lines)
         return header
 

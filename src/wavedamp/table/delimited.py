@@ -36,6 +36,9 @@ _SEPARATORS = {
 }
 # Enough characters to hold the titles and the header.
 _HEAD = 60_000
+# In UTF-16, far more than this share of the bytes are 0. Fewer are padding.
+_STRAY = 0.1
+_UNDECODED = re.compile("[\udc80-\udcff]+")
 # A word between spaces, with the unit in brackets that follows it.
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: [\[(][^\])]*[\])](?!\S))*)')
 
@@ -63,16 +66,17 @@ def _decodings(raw: bytes, encoding: str | None) -> dict[str, str]:
     head = raw[:_HEAD]
     if marked or encoding:
         tiers = [[str(marked or encoding)]]
-    elif b"\0" in head.rstrip(b"\0"):
+    elif head.rstrip(b"\0").count(0) > _STRAY * len(head):
         little = head[1::2].count(0) > head[::2].count(0)
         tiers = [["utf-16-le" if little else "utf-16-be"]]
     else:
+        raw = raw.replace(b"\0", b"")
         tiers = [["utf-8-sig"], sorted(_LEGACY, key=lambda n: n != "gb18030" or not _is_gb(head))]
     for names in tiers:
         texts = {}
         for name in names:
             try:
-                texts[name] = raw.decode(name).replace("\ufeff", "").rstrip("\0\x1a")
+                texts[name] = _decode(raw, name).replace("\ufeff", "").rstrip("\0\x1a")
             except LookupError:
                 raise ValueError(f"encoding: {name!r:.60} is not known") from None
             except UnicodeError:
@@ -81,6 +85,14 @@ def _decodings(raw: bytes, encoding: str | None) -> dict[str, str]:
             return texts
     expected = f"{marked or encoding} text" if marked or encoding else "a CSV or XLSX file"
     raise ValueError(f"is not {expected}, or is damaged")
+
+
+def _decode(raw: bytes, name: str) -> str:
+    """What is UTF-8 within cp1252 is read so, since rows get pasted from one into the other."""
+    if name != "cp1252":
+        return raw.decode(name)
+    text = raw.decode("utf-8", "surrogateescape")
+    return _UNDECODED.sub(lambda run: run[0].encode(errors="surrogateescape").decode(name), text)
 
 
 def _is_gb(raw: bytes) -> bool:

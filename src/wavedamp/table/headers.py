@@ -121,6 +121,7 @@ def read_unit(given: str, key: str, *, weight: bool = False) -> Unit | None:
         "/".join(spelled.replace("_per", "").rsplit("_", 1)),
     ]
     tries += [re.sub(r"(?i)^(kg|lb)p?(m|ft)$", r"\1/\2", spelled).replace("每", "/")]
+    tries += [spelled.replace(" ", "")]
     targets = [(needed, 1.0), *[("N/m", 1 / GRAVITY)] * (weight and key == "mass_per_length")]
     faults = []
     for target, factor in targets:

@@ -38,6 +38,14 @@ def is_blank(cell: Cell) -> bool:
     return len(cell.text) < 5 and bool(_BLANK.fullmatch(plain_text(cell.text)))
 
 
+def grouped(cells: Iterable[Cell], decimal: DecimalMark) -> str | None:
+    """The first number that would be a thousand times smaller with the other decimal mark."""
+    matches = (_DIGITS.match(plain_text(cell.text)) for cell in cells if cell.number is None)
+    return next(
+        (m[1] for m in matches if m and _EITHER.fullmatch(m[1]) and decimal not in m[1]), None
+    )
+
+
 def decimal_marks(cells: Iterable[Cell]) -> set[DecimalMark]:
     """The decimal marks that the cells prove to be in use."""
     marks: set[DecimalMark] = set()

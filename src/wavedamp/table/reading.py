@@ -18,6 +18,7 @@ from wavedamp.models.quantities import damping_ratio, in_si
 from wavedamp.table.cells import MAX_BYTES, Sheet, letter, too_large
 from wavedamp.table.columns import Choices, Header
 from wavedamp.table.delimited import read_delimited
+from wavedamp.table.numbers import grouped
 from wavedamp.table.slips import slips
 from wavedamp.table.values import Values, read_values
 from wavedamp.table.vocabulary import FIELDS, HINTS
@@ -233,7 +234,9 @@ def _doubts(
         f"the column {text!r} is ignored; if it holds {key}, say so with the option columns"
         for text in _ignored(header, values)
         for key, words in HINTS.items()
-        if key not in values.columns and not choices.ignore and re.search(words, text, re.I)
+        if key not in values.columns
+        and text not in header.unwanted
+        and re.search(words, text, re.I)
     ]
     doubts += [
         f"units.{key}: there is no such column" for key in choices.units - values.cells.keys()
@@ -253,11 +256,17 @@ def _summary(path: Path, sheet: Sheet, header: Header, values: Values) -> str:
     commas = ", decimal commas" if values.marks == {","} else ""
     lines = [f"Read {len(values.rows)} cables from {path.name} ({sheet.form}{commas}):"]
     for key, column in sorted(values.columns.items(), key=lambda item: item[1].index):
-        cells, needed = (row[column.index] for row in values.rows), FIELDS[key].unit
+        cells, needed = [row[column.index] for row in values.rows], FIELDS[key].unit
         own = any(cell.unit or re.search(r"\d\s*[^\d\s.,'eE+-]", cell.text) for cell in cells)
         units = [column.unit.text] if column.unit and not column.unit.fault else []
         units = ["the cells' units"] * own + units or [needed or "-"]
         unit = "" if needed is None else f", in {', or else '.join(units)}"
+        if (
+            needed is not None
+            and len(values.marks) == 1
+            and (first := grouped(cells, *values.marks))
+        ):
+            unit += f"; {first} is {re.sub('[.,]', '', first)}"
         lines.append(f"  {column} as {key}{unit.replace('in -', 'a plain number')}")
     if ignored := _ignored(header, values):
         lines.append(f"  Ignored columns: {', '.join(ignored)}")

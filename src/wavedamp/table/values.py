@@ -1,6 +1,7 @@
 """From a sheet to each cable's values in SI, with every fault that the cells have."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -160,6 +161,13 @@ def _is_meant(read: _Read, found: Values) -> bool:
     column = read.column
     if not read.cells:
         return False
+    if column.rank > NAMED:
+        return True
+    # Position may be north or south, and Damping a damper's viscosity.
+    if column.key == "p" and not any(re.match(r"\W*\d", r[column.index].text) for r in found.rows):
+        return False
+    if column.key == "damping_ratio" and column.unit and re.search(r"N\W?s", column.unit.text):
+        return False
     if column.rank > SYMBOL:
         return True
     if read.no_unit and column.key in ("length", "tension", "mass_per_length"):
@@ -185,12 +193,13 @@ def _is_meant(read: _Read, found: Values) -> bool:
 def _choose(reads: list[_Read], found: Values) -> _Read | None:
     """The best column for a key. Others that are as good must say the same."""
 
-    def worth(read: _Read) -> tuple[bool, bool, int, bool]:
+    def worth(read: _Read) -> tuple[bool, bool, int, bool, bool]:
         unit, rank = read.column.unit, read.column.rank
         # Beside f [Hz], omega [rad/s] is the same again.
-        return rank > NAMED, not (unit and unit.fault), rank, not (unit and "rad/" in unit.text)
+        angular = bool(unit and "rad/" in unit.text)
+        return rank > NAMED, not (unit and unit.fault), rank, not read.no_unit, not angular
 
-    best = max(reads, key=lambda read: (worth(read), not read.no_unit), default=None)
+    best = max(reads, key=worth, default=None)
     if best is None or best.no_unit:
         return best
     for other in reads:

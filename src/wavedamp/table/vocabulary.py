@@ -20,7 +20,7 @@ class Field:
     symbols: str = ""
 
 
-_AT = "(?:damper)?(?:position|location|distance)"
+_AT = "(?:position|damper(?:position|location|distance))"
 _NEEDED = "(?:required|req|reqd|target|minimum|min|目标|要求|所需|最小)"
 _ZETA = "(?:dampingratio|damping|zeta|ζ|ξ|阻尼比)"
 _DELTA = "(?:log(?:arithmic)?dec(?:rement)?|decrement|delta|δ|对数衰减率)"
@@ -43,7 +43,7 @@ FIELDS = {
     ),
     "length": Field(
         "m", "m", "length|len|chord|索长|长度|弦长|索長|lange|laenge|seillange|longueur|longitud"
-        "|lunghezza|comprimento", "l|ℓ|l0|lc|span",
+        "|lunghezza|comprimento", "l|ℓ|l0|lc",
     ),
     "tension": Field(
         "N", "kN", "tension|force|(?:axial|tension|tensile)(?:force|load)|索力|张力|拉力|張力|kraft"
@@ -88,7 +88,7 @@ FIELDS = {
     ),
     "p": Field(
         "m", "m", f"(?:relative)?{_AT}(?:ofdamper|ratio)?(?:fromanchor(?:age)?)?|damperat|damperp"
-        "|(?:阻尼器)?(?:安装)?(?:位置|距离)比?|dampferposition", "p|xd|ld|xc",
+        "|(?:位置|(?:阻尼器|安装)+(?:位置|距离))比?|dampferposition", "p|xd|ld|xc",
     ),
     "p_min": Field("m", "m", f"(?:p|{_AT})(?:min|minimum|from)|min(?:imum)?(?:p|{_AT})"),
     "p_max": Field("m", "m", f"(?:p|{_AT})(?:max|maximum|to)|max(?:imum)?(?:p|{_AT})"),
@@ -119,7 +119,7 @@ HINTS = {
     "axial_stiffness": r"axial.?(?:stiff|rigid)|\bea\b",
     "inclination": r"inclin|\bangle|倾角",
     "damping_ratio": r"damping(?!.?(?:coef|const))|阻尼比",
-    "p": r"position|location|位置",
+    "p": r"position|damper.*(?:loca|dist)|位置",
     "support_stiffness": r"support.*stiff",
     "required_scruton_number": r"scruton|^sc\b",
     "required_logarithmic_decrement": r"decrement|衰减率",

@@ -1,0 +1,280 @@
+"""A bridge through the command, the workflow and a real browser."""
+
+import csv
+import re
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+import xarray as xr
+from PIL import Image
+from playwright.sync_api import sync_playwright
+from runs import SNAKEMAKE, rewritten, stamps, wavedamp
+from test_slurm import QUICK, slurm  # noqa: F401
+
+import wavedamp as wd
+from wavedamp.bridge.variables import assemble
+from wavedamp.cli.bridge import _folder_name
+from wavedamp.cli.main import main
+from wavedamp.config.loading import load_config, parse_config
+from wavedamp.packaged import PACKAGE
+from wavedamp.report.bridge import page as bridge_page
+from wavedamp.report.embedding import embed_pictures
+from wavedamp.table.headers import meanings
+from wavedamp.table.vocabulary import FIELDS
+
+TOP = Path(__file__).parents[1]
+LINES = (TOP / "examples/stays.csv").read_text().splitlines()
+FORMULA, MARKUP = "=1+1", "</script><b>南"
+# The last one's sag is too deep.
+TABLE = "\n".join([*LINES[1:20], "slack,300,100,80,200,20,1800,600,10\n"])
+TABLE = TABLE.replace("M01N", FORMULA).replace("M02N", "007").replace("M04N", MARKUP)
+OPTIONS = ["-p", "2%", "--modes", "5", "--damping-ratio", "0.1%"]
+KEYS = {"p": "2%", "modes": 5, "damping_ratio": "0.1%"}
+CONFIG = "bridges:\n  fan: {table: fan.csv, damping_ratio: 0.1%, p: 2%, modes: 5}\n"
+SCHEDULE = "results/fan/schedule.nc"
+
+
+def build(folder, text, **keys):
+    (folder / "fan.csv").write_text(text, encoding="utf-8")
+    keys = {"table": str(folder / "fan.csv"), **KEYS, **keys}
+    return parse_config({"bridges": {"fan": keys}}).bridges["fan"]
+
+
+@pytest.fixture(scope="module")
+def done(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("bridge") / "pont à haubans"
+    folder.mkdir()
+    (folder / "fan.csv").write_text(TABLE, encoding="utf-8")
+    (folder / "run.log").write_text(wavedamp(folder, "bridge", "fan.csv", *OPTIONS, status=3))
+    return folder
+
+
+@pytest.fixture(scope="module")
+def browser(tool):
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=tool("chromium", "chromium-browser", "google-chrome")
+        )
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a page with the network off, and fails on any error or request."""
+    faults, page = [], browser.new_context(offline=True).new_page()
+    page.on("pageerror", faults.append)
+    page.on("console", faults.append)
+    page.on("request", lambda r: r.url.endswith(".html") or faults.append(r.url))
+    yield lambda path: page.goto(path.as_uri()) and page
+    assert not faults
+
+
+@pytest.mark.slow
+def test_the_command_delivers_what_the_library_gives(done, tmp_path):
+    said = (done / "run.log").read_text()
+    assert "column C (Tension [kN]) as tension, in kN" in said
+    assert re.search(r"slack could not be solved: tension.*1/8", said)
+    (tmp_path / "a.csv").write_text(TABLE.rpartition("slack")[0], encoding="utf-8")
+    own = wd.schedule(wd.read_cables(tmp_path / "a.csv", damping_ratio="0.1%"), "2%", 5)
+    stored = xr.load_dataset(done / SCHEDULE)
+    xr.testing.assert_allclose(stored.isel(cable=slice(-1)), own, rtol=1e-6)
+    assert f"{own.passes.sum().item()} of 19 cables pass" in said
+
+
+@pytest.mark.slow
+def test_the_spreadsheets_keep_text_as_text(done):
+    stored = xr.load_dataset(done / SCHEDULE)
+    with (done / "results/fan/schedule.csv").open(encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    assert [row["Cable"] for row in rows[:4]] == [f"'{FORMULA}", "007", "M03N", MARKUP]
+    shown = [float(row["Best g [kN·s/m]"] or "nan") for row in rows]
+    np.testing.assert_allclose(shown, stored.g / 1e3, rtol=1e-6)
+    book = openpyxl.load_workbook(done / "results/fan/schedule.xlsx")
+    columns = {
+        header: list(cells) for header, *cells in book["Schedule"].iter_cols(values_only=True)
+    }
+    assert columns["Cable"] == stored.cable.values.tolist()
+    ratios = np.array(columns["Least damping ratio [%]"], float)
+    np.testing.assert_allclose(ratios, 100 * stored.least_damping_ratio)
+    assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
+    assert sum(cell.value for cell in book["Sizes"]["B"][1:]) == 18
+
+
+@pytest.mark.slow
+def test_the_page_sorts_filters_and_draws(done, visit, tmp_path):
+    stored = xr.load_dataset(done / SCHEDULE)
+    page = visit(Path(shutil.copy(done / "results/fan/report.html", tmp_path)))
+    names, failing = page.locator("#cables tbody tr:visible th"), stored.status == "fail"
+    assert re.match(r"\d+ of 19 cables pass.*Order \d sizes", page.inner_text("#verdict"))
+    assert names.all_inner_texts() == stored.cable.values.tolist()
+    assert page.locator("#overview path.fail").count() == failing.sum() > 0
+
+    page.get_by_role("button", name="Best g").dblclick()
+    assert names.all_inner_texts() == stored.sortby(-stored.g).cable.values.tolist()
+    page.select_option("#status", "fail")
+    assert set(names.all_inner_texts()) == set(stored.cable[failing].values)
+    page.select_option("#status", "")
+    page.fill("#search", "南")
+    names.click()
+    assert page.inner_text("#about").startswith(f"{MARKUP}: at p = 2.33 m")
+    assert page.locator("#curves .mode").count() == 5
+    row = stored.sel(cable=MARKUP).dropna("sample")
+    expected = [row.curve_g / 1e3, 100 * row.curve_least_damping_ratio]
+    expected += list(100 * row.curve_damping_ratio.values.T)
+    np.testing.assert_allclose(page.evaluate("unpack(cables[3])"), expected, rtol=1e-3)
+
+    page.fill("#search", "")
+    page.locator("#overview .target").last.click()
+    assert page.inner_text("#about").startswith("slack could not be solved")
+    page.set_viewport_size({"width": 1030, "height": 700})  # A4 in landscape
+    page.emulate_media(media="print")
+    assert not page.is_visible("#controls")
+    assert page.evaluate(
+        "(({scrollWidth: w, scrollHeight: h, clientHeight: c}) => w <= 1030 && h <= c)($('list'))"
+    )
+
+
+@pytest.mark.slow
+def test_only_a_changed_batch_is_computed_and_nothing_is_stale(done, tmp_path):
+    folder = shutil.copytree(done, tmp_path / "copy")
+    (folder / "config.yaml").write_text(CONFIG)
+    shutil.rmtree(folder / ".snakemake")
+    before, old = stamps(folder), xr.load_dataset(folder / SCHEDULE)
+    assert "slack could not be solved" in wavedamp(folder, "run", status=3)
+    assert not rewritten(folder, before)
+
+    (folder / "fan.csv").write_text(TABLE.replace("300,100,", "300,6000,"), encoding="utf-8")
+    shutil.rmtree(folder / ".snakemake")
+    wavedamp(folder, "--cores", "1", command=SNAKEMAKE)
+    assert len([name for name in rewritten(folder, before) if "batches" in name]) == 1
+    assert len(list(folder.glob("results/fan/batches/*"))) == 2
+    new = xr.load_dataset(folder / SCHEDULE)
+    assert new.g[-1] > 0
+    xr.testing.assert_equal(new.g[:-1], old.g[:-1])
+    assert "not solved" not in (folder / "results/fan/schedule.csv").read_text("utf-8")
+
+    # An older schedule, put back with a later date.
+    shutil.copy(done / SCHEDULE, folder / SCHEDULE)
+    before = stamps(folder)
+    wavedamp(folder, "run")
+    xr.testing.assert_identical(xr.load_dataset(folder / SCHEDULE), new)
+    assert not [name for name in rewritten(folder, before) if "batches" in name]
+
+
+@pytest.mark.slow
+def test_on_slurm(done, slurm, tmp_path):  # noqa: F811
+    shutil.copy(done / "fan.csv", tmp_path)
+    options = [*OPTIONS, "--profile", "slurm", *QUICK]
+    said = wavedamp(tmp_path, "bridge", "fan.csv", *options, env=slurm, status=3)
+    assert said.count("submitted with SLURM jobid") == 3
+    xr.testing.assert_identical(*(xr.load_dataset(f / SCHEDULE) for f in (tmp_path, done)))
+
+
+@pytest.mark.slow
+def test_a_config_with_studies_and_a_bridge(tmp_path, visit):
+    study = "string: {length: 10, damping: 0.3, stiffness: 1}, forcing: uniform, g: [1, 5]"
+    studies = "".join(f"  s{p}: {{{study}, p: {p}, figures: {{dpi: 50}}}}\n" for p in (3, 4))
+    (tmp_path / "config.yaml").write_text(f"{CONFIG}studies:\n{studies}")
+    (tmp_path / "fan.csv").write_text("\n".join(LINES[:4]))
+    assert "2 of 2 cables pass" in wavedamp(tmp_path, "run")
+    page = visit(tmp_path / "results/report.html")
+    rows = [text.split("\t")[:3] for text in page.locator("#summary tbody tr").all_inner_texts()]
+    assert rows == [["s3", "H2", "3"], ["s4", "H2", "4"]]
+    page.get_by_role("link", name="fan").click()
+    assert page.inner_text("#verdict").startswith("2 of 2 cables pass")
+
+
+def test_figures_are_linked_and_never_shrunk_past_reading(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    paths = {name: Path(f"results/figures/a {name}.png") for name in "xyz"}
+    paths["x"].parent.mkdir(parents=True)
+    for path in paths.values():
+        noise = np.random.default_rng(0).integers(256, size=(200, 200), dtype=np.uint8)
+        Image.fromarray(noise).save(path, dpi=(200, 200))
+    first = embed_pictures({"x": paths["x"]}, 1)["x"]
+    assert first.source == "figures/a%20x.png"
+    assert [own.linked for own in embed_pictures(paths, 12_000).values()] == [False, True, True]
+    assert not any(own.linked for own in embed_pictures(paths, 10**6).values())
+
+
+def test_a_row_touches_one_batch_however_many_there_are(tmp_path):
+    bridge = build(tmp_path, TABLE)
+    stays = [replace(bridge.stays[0], name=f"S{n}") for n in range(530)]
+
+    def batches(chosen):
+        return {key: len(own) for key, own in replace(bridge, stays=chosen).batches().items()}
+
+    assert len(batches(stays[:300])) == 4
+    assert batches(stays) == batches(stays[::-1])
+    assert max(batches(stays).values()) <= 128
+    for number in (17, 96, 97, 300, 480, 500, 512, 529):
+        fewer, more = batches(stays[:number]), batches(stays[: number + 1])
+        assert len(fewer.keys() - more.keys()) == 1
+    changed = batches([replace(stays[0], modes=6), *stays[1:]])
+    assert len(changed.keys() - batches(stays).keys()) == 1
+
+
+@pytest.mark.slow
+def test_the_page_of_300_cables_with_many_modes_stays_small(tmp_path):
+    curves = {"curve_g": np.geomspace(1, 9, 80), "curve_least_damping_ratio": np.ones(80)}
+    record = {"status": "no requirement", "modes": 200, "curve_damping_ratio": np.ones((80, 60))}
+    found = assemble([record | curves | {"cable": f"S{n}"} for n in range(300)])
+    page = bridge_page(build(tmp_path, TABLE), found.assign_attrs(sizes_chosen_by="fewest"))
+    assert 1e6 < len(page.encode()) < 5e6
+
+
+def test_a_table_is_found_beside_its_config(tmp_path):
+    (tmp_path / "fan.csv").write_text(TABLE, encoding="utf-8")
+    (tmp_path / "a.yaml").write_text(CONFIG.replace("p: 2%", "p: [1%, 3 m], sizes: 3"))
+    bridge = load_config([tmp_path / "a.yaml"]).bridges["fan"]
+    assert (bridge.stays[1].p, bridge.sizes) == ((0.875, 3), 3)
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"mode": 3}, "bridges.fan.mode: unknown key; did you mean modes"),
+        ({"p": "2 kg"}, "bridges.fan.p: "),
+        ({"damper": {"mass": "-1 kg"}}, "bridges.fan.damper.mass: "),
+        ({"diameter": "3 kN"}, "bridges.fan.diameter: "),
+        ({"table": "nowhere.csv"}, "nowhere.csv: cannot be read"),
+    ],
+)
+def test_bad_keys(tmp_path, keys, words):
+    with pytest.raises(ValueError, match=f"^{words}"):
+        build(tmp_path, TABLE, **keys)
+
+
+def test_a_bad_table_starts_no_run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("fan.csv").write_text(TABLE.replace(" [kN]", ""), encoding="utf-8")
+    assert main(["bridge", "fan.csv", *OPTIONS]) == 2
+    assert "--unit tension=kN" in capsys.readouterr().err
+    assert [path.name for path in tmp_path.iterdir()] == ["fan.csv"]
+
+
+def test_any_stem_names_a_folder():
+    names = [
+        _folder_name(stem) for stem in ("stays", "苏通 (2)", "figures", "con", "...", "é" * 99)
+    ]
+    assert names == ["stays", "苏通 _2_", "bridge-figures", "bridge-con", "bridge", "é" * 46]
+
+
+def test_the_documented_headers_are_known():
+    text = (TOP / "docs/bridges.md").read_text("utf-8").partition("Some of its headers")[2]
+    listed = re.findall(r"^\| `(\w+)` \| (.*) \|$", text.partition("\n\n")[0], re.M)
+    assert {key for key, _ in listed} == set(FIELDS)
+    for key, headers in listed:
+        for header in [key, *headers.split(", ")]:
+            assert key in [own.key for own in meanings(header)], header
+
+
+def test_nothing_needs_posix():
+    pattern = (
+        r"(import|from) (fcntl|pwd|grp|resource|termios)\b|os\.(fork|getuid|killpg)|SIG(HUP|KILL)"
+    )
+    for path in [*PACKAGE.rglob("*.py"), *TOP.glob("scripts/*.py")]:
+        assert not re.search(pattern, path.read_text("utf-8")), path
