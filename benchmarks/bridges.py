@@ -15,7 +15,7 @@ OPTIONS = ["-p", "2%", "--modes", "5", "--damping-ratio", "0.1%", "--required-sc
 
 
 def write_table(path, stays):
-    """Made-up stays, of which about a third fail and need the search for a position."""
+    """Made-up stays, of which about 40% fail and need the search for a position."""
     rng = np.random.default_rng(0)
     lines = ["Stay,Length [m],Tension [kN],Mass [kg/m],D [mm],Angle [deg],EA [MN],EI [kN m2]"]
     for n in range(stays):

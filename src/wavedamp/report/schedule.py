@@ -137,6 +137,8 @@ def remarks(schedule: xr.Dataset) -> list[str]:
         found.append(
             "A cable that fails does so with any damper at its position. The schedule gives the "
             "nearest position that would pass."
+            + " Any size counted for it is for its present position."
+            * bool(sized.any())
         )
     solved = schedule.status != "not solved"
     if taut := int((solved & (schedule.bending_stiffness + schedule.irvine_parameter == 0)).sum()):

@@ -26,7 +26,8 @@ def _row(study: Study) -> list[str]:
     name = min(study.criteria, key=lambda own: (answers[own]["p"] is None, own != "damping"))
     best = answers[name]
     met = read_json(study.files.design)["requirement"] if study.modes else None
-    warned = len(study.warnings) + sum(caution.warning for caution in cautions(study))
+    warned = {*study.warnings, *(caution.text for caution in cautions(study) if caution.warning)}
+    warned |= {text for criterion in study.criteria for text in answers[criterion]["warnings"]}
     return [
         study.name,
         CRITERIA[name].label,
@@ -34,5 +35,5 @@ def _row(study: Study) -> list[str]:
         notation.g(best["g"], _DIGITS),
         notation.norm(name, best["value"], _DIGITS),
         ("met" if met["g_range"] else "not met") if met else MISSING,
-        str(warned or MISSING),
+        str(len(warned) or MISSING),
     ]

@@ -38,6 +38,7 @@ function drawOverview() {
   return cables.map((cable, i) => {
     const x = LEFT + (i + 0.5) * width;
     const [best, needed, sized] = [cable.least_damping_ratio, cable.required_damping_ratio, cable.size_damping_ratio].map(y);
+    if (needed && best) add(svg, "line", { x1: x, x2: x, y1: needed, y2: best, class: `stem ${cable.status}` });
     if (needed) add(svg, "line", { x1: x - width / 2, x2: x + width / 2, y1: needed, y2: needed, class: "limit" });
     if (sized) add(svg, "circle", { cx: x, cy: sized, r, class: "ring" });
     if (cable.cause) add(svg, "text", { x, y: bottom - 2, "text-anchor": "middle" }, "×");
