@@ -89,14 +89,25 @@ def assert_cached(text):
 
 
 def test_many_jobs_compile_at_once(call):
-    for job in [call() for _ in range(4)]:
-        assert "= 5.0" in printed(job)
+    texts = [printed(job) for job in [call() for _ in range(4)]]
+    assert all("= 5.0" in text for text in texts)
+    assert sum("data saved" in text for text in texts) == 1
     assert_cached(printed(call()))
 
 
 def test_a_change_in_a_kernel_that_is_called_is_noticed(call, package):
     assert "= 5.0" in printed(call())
     (package / "inner.py").write_text(INNER.format(2))
+    assert "= 7.0" in printed(call())
+
+
+def test_only_the_files_that_a_kernel_imports_count(call, package):
+    (package / "step.py").write_text("STEP = 1\n")
+    (package / "inner.py").write_text("from wavedamp import step\n" + INNER.format("step.STEP"))
+    printed(call())
+    (package / "engine" / "search.py").write_text("")
+    assert_cached(printed(call()))
+    (package / "step.py").write_text("STEP = 2\n")
     assert "= 7.0" in printed(call())
 
 

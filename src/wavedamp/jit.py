@@ -1,8 +1,9 @@
 """Compiling with Numba, and a cache that is safe on a cluster.
 
 Numba's own cache notices a change only in the file of the function that it stores, not in the
-files of those it calls, and it raises when it cannot read or write. So the cache lives in a folder
-named after all the kernels' sources and the processor, and is given up when it fails.
+files of those it calls, and it raises when it cannot read or write. So a kernel's cache lives in a
+folder named after the processor and every source that its file imports, and is given up when it
+fails. Of several processes that need a kernel, one compiles it and the others wait.
 
 With NUMBA_DISABLE_JIT=1 the kernels run as plain Python, some hundred times slower.
 """
@@ -10,10 +11,12 @@ With NUMBA_DISABLE_JIT=1 the kernels run as plain Python, some hundred times slo
 import contextlib
 import hashlib
 import os
-from collections.abc import Callable
+import re
+import sys
+from collections.abc import Callable, Iterator
 from functools import cache, cached_property, update_wrapper, wraps
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, ClassVar, TypeVar, cast
 
 import numba
 import numpy as np
@@ -34,23 +37,42 @@ _LEAN = numba.version_info.short <= (0, 68)
 _OPTIONS |= {"no_cfunc_wrapper": True} if _LEAN else {}
 _INNER = _OPTIONS | ({"no_cpython_wrapper": True} if _LEAN else {})
 _COMPILING = "Compiling, which only the first run needs"
+# A process that compiles for longer than this many seconds may have been suspended.
+_PATIENCE = 120
+_PACKAGE = Path(__file__).parent
+_IMPORT = re.compile(rb"^ *(?:from|import) wavedamp([\w.]*)(?: import (\([^)]*|.*))?", re.MULTILINE)
 
 
 @cache
-def _cache_folder() -> Path:
+def _imports(path: Path) -> set[Path]:
+    """The package's files that the source at `path` imports."""
+    found = set()
+    for module, names in _IMPORT.findall(path.read_bytes()):
+        stem = _PACKAGE.joinpath(*module.decode().split("."))
+        inside = re.findall(r"\w+", names.decode()) if stem.is_dir() else []
+        found |= {stem.with_suffix(".py"), *(stem / f"{name}.py" for name in inside)}
+    return set(filter(Path.is_file, found))
+
+
+@cache
+def _cache_folder(source: Path) -> Path:
+    sources, new = {source}, {source}
+    while new := {other for path in new for other in _imports(path)} - sources:
+        sources |= new
     digest = hashlib.sha256(binding.get_host_cpu_name().encode())
     digest.update(f"{binding.get_host_cpu_features().flatten()} {numba.__version__}".encode())
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        # The kernels, and the tuples that they take.
-        if b"wavedamp.jit" in (source := path.read_bytes()) or b"NamedTuple" in source:
-            digest.update(source)
+    for path in sorted(sources):
+        digest.update(path.read_bytes())
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return Path(numba.config.CACHE_DIR or home, "wavedamp", digest.hexdigest()[:16])
 
 
 def _with_cache(function: Callable[..., Any]) -> Any:
-    """A dispatcher that caches in the kernels' folder; None if that cannot be written to."""
-    folder = _cache_folder()
+    """A dispatcher that caches in its file's folder; None if that cannot be written to."""
+    try:
+        folder = _cache_folder(Path(function.__code__.co_filename))
+    except OSError:
+        return None
     chosen, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
         dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
@@ -67,11 +89,13 @@ class _Kernel:
 
     # Shared, since a kernel that is being compiled loads and saves the kernels that it calls.
     caching = True
+    every: ClassVar[list["_Kernel"]] = []
 
     def __init__(self, function: Callable[..., Any]) -> None:
         update_wrapper(self, function)
         self._function, self._cached = function, _with_cache(function)
         self._called = False
+        self.every.append(self)
 
     @cached_property
     def _uncached(self) -> Any:
@@ -85,7 +109,11 @@ class _Kernel:
         dispatcher = self.dispatcher
         if not self._called:
             self._called = True
-            with waiting(_COMPILING, once=lambda: bool(dispatcher.stats.cache_misses)):
+            new = dispatcher is self._cached and not self._stored()
+            with (
+                waiting(_COMPILING, once=lambda: new or bool(dispatcher.stats.cache_misses)),
+                self._alone() if new else contextlib.nullcontext(),
+            ):
                 return self(*arguments)
         try:
             return dispatcher(*arguments)
@@ -97,13 +125,30 @@ class _Kernel:
             if ran or dispatcher is not self._cached:
                 raise
         try:
-            for path in _cache_folder().rglob("*.nb[ic]"):
-                with contextlib.suppress(FileNotFoundError):
-                    path.unlink()
+            # The damage may lie in any kernel that this one calls.
+            for path in [path for other in self.every for path in other._stored()]:
+                path.unlink(missing_ok=True)
             dispatcher.compile(types)
         except OSError:
             _Kernel.caching = False
         return self.dispatcher(*arguments)
+
+    def _stored(self) -> list[Path]:
+        """This kernel's files in the cache."""
+        if not self._cached:
+            return []
+        return list(Path(self._cached.stats.cache_path).glob(f"*.{self._function.__name__}-*.nb?"))
+
+    @contextlib.contextmanager
+    def _alone(self) -> Iterator[None]:
+        """Wait for any other process that is compiling this kernel, where files can be locked."""
+        from filelock import FileLock
+
+        path = Path(self._cached.stats.cache_path, f"{self._function.__name__}.lock")
+        with contextlib.ExitStack() as stack:
+            with contextlib.suppress(OSError, NotImplementedError):
+                stack.enter_context(FileLock(path, timeout=_PATIENCE))
+            yield
 
 
 @typeof_impl.register(_Kernel)  # type: ignore[untyped-decorator]
@@ -131,6 +176,25 @@ def _interpreted(function: Callable[..., Any]) -> Callable[..., Any]:
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and cache it where that is possible."""
     return cast(Function, (_interpreted if numba.config.DISABLE_JIT else _Kernel)(function))
+
+
+@kernel
+def _nothing() -> int:
+    return 0
+
+
+def start_numba() -> None:
+    """Have Numba load what it needs for any kernel. Only for a process that is wavedamp's own.
+
+    Numba would import scipy.linalg, only to see whether np.convolve can use BLAS. No kernel does.
+    """
+    blas = "scipy.linalg.cython_blas"
+    hidden = sys.modules.setdefault(blas, cast(Any, None)) is None
+    try:
+        _nothing()
+    finally:
+        if hidden:
+            del sys.modules[blas]
 
 
 def helper(function: Function) -> Function:
