@@ -137,3 +137,12 @@ def test_a_broken_library_is_not_taken_for_bad_input(monkeypatch):
     monkeypatch.setattr("xarray.Dataset", broken)
     with pytest.raises(ValueError, match="size changed"):
         main(["norms", "-p", "1", "-g", "1"])
+
+
+@pytest.mark.slow
+def test_norms_imports_no_library_that_it_does_not_need():
+    command = [sys.executable, "-X", "importtime", "-m", "wavedamp", "norms", "-p", "3", "-g", "2"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "numba" in imported
+    assert not imported & {"xarray", "pandas", "scipy.linalg", "snakemake", "matplotlib", "pint"}

@@ -1,6 +1,7 @@
 """`wavedamp norms`."""
 
 import argparse
+import gc
 
 from wavedamp.cli.problem import (
     add_problem_arguments,
@@ -21,26 +22,39 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from wavedamp.engine.dataset import norms
+    # Most of the time goes into imports, and a fifth of that into searching them for cycles.
+    gc.disable()
+    try:
+        return _print_norms(arguments)
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def _print_norms(arguments: argparse.Namespace) -> int:
+    from wavedamp.engine.grid import labelled_norms
+    from wavedamp.engine.rows import Problem
     from wavedamp.figures.notation import Notation, digits, labelled
+    from wavedamp.jit import start_numba
     from wavedamp.report.blocks import Table, Text
     from wavedamp.store.storage import to_json
 
     model, forcing, output = read_problem(arguments)
     p, g, rtol = (value(arguments, name) for name in ("p", "g", "rtol"))
-    found = norms(
-        model, forcing, p, g, output=output, damper=read_damper(arguments, model), rtol=rtol
-    )
-    names = [str(name) for name in found.data_vars]
+    problem = Problem.of(model, forcing, output, rtol, read_damper(arguments, model))
+    start_numba()
+    gc.freeze()
+    gc.enable()
+    variables, axes, attributes = labelled_norms(problem, p, g)
     points = [
-        {"p": found.p.values[i], "g": found.g.values[j]}
-        | {name: found[name].values[i, j] for name in names}
-        for i in range(found.p.size)
-        for j in range(found.g.size)
+        {"p": place, "g": viscosity}
+        | {name: grid[i, j] for name, (_, grid, _) in variables.items()}
+        for i, place in enumerate(axes["p"][1])
+        for j, viscosity in enumerate(axes["g"][1])
     ]
     if arguments.json:
-        units = {name: found[name].attrs["units"] for name in ("p", "g", *names)}
-        print(to_json({**found.attrs, "units": units, "points": points}))
+        units = {name: labels["units"] for name, (_, _, labels) in (axes | variables).items()}
+        print(to_json({**attributes, "units": units, "points": points}))
         return 0
 
     notation = Notation.of_problem(model, forcing, output)
@@ -62,5 +76,6 @@ def run(arguments: argparse.Namespace) -> int:
         ]
         for point in points
     ]
-    print_blocks([Table("", header, rows), *(Text(note) for note in [found.note] if note)])
+    notes = [Text(note) for note in [attributes["note"]] if note]
+    print_blocks([Table("", header, rows), *notes])
     return 0

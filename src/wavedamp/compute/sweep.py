@@ -5,7 +5,8 @@ import warnings
 import xarray as xr
 
 from wavedamp.checks import Floats
-from wavedamp.engine.dataset import inaccurate, norms
+from wavedamp.engine.dataset import norms
+from wavedamp.engine.grid import inaccurate
 from wavedamp.engine.limits import AccuracyWarning
 from wavedamp.models.structure import Structure
 from wavedamp.store.storage import write_dataset
@@ -46,4 +47,5 @@ def _sweep(study: Study, model: Structure, p: Floats, threads: int) -> xr.Datase
 
         count = min(study.modes, model.waves.masses or study.modes)
         dataset.update(modes(model, p, study.g, count, damper=study.damper, threads=threads))
-    return dataset.assign_attrs(inaccurate_points=inaccurate(dataset))
+    missed = inaccurate(dataset.h2_error.values, dataset.hinf_error.values, dataset.attrs)
+    return dataset.assign_attrs(inaccurate_points=missed)
