@@ -1,6 +1,7 @@
 """The look that all figures share, and the one way in which they are saved."""
 
 import json
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,8 +12,10 @@ from matplotlib import style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.mathtext import MathTextParser
 
 from wavedamp.figures.scales import PANELS_KEY
+from wavedamp.figures.ticks import bare_ticks_as_lines
 from wavedamp.store.atomic import replacing
 from wavedamp.study.study import Study
 
@@ -21,6 +24,10 @@ SINGLE = 4.4
 DOUBLE = 7.0
 
 _STYLE = Path(__file__).with_name("paper.mplstyle")
+# Figures are runs of one colour, for which this way of packing is quicker and no larger.
+_PACKING = {"compress_type": zlib.Z_RLE}
+# A parser keeps the formulas that it has set, and the figures have many in common.
+_FORMULAS = MathTextParser("path")
 
 # Curves differ in dashes as well as colour, so that they survive printing in grey.
 _DASHES = (
@@ -53,10 +60,12 @@ def sheet(study: Study, name: str, size: tuple[float, float]) -> Iterator[Figure
     with style.context(["default", _STYLE]):
         layout = ConstrainedLayoutEngine()
         figure = Figure(size, dpi=study.figures.dpi, layout=layout)
-        FigureCanvasAgg(figure)
+        canvas: Any = FigureCanvasAgg(figure)
+        canvas.get_renderer().mathtext_parser = _FORMULAS
         yield figure
         # Laid out once, here. Left on, the engine would draw each file twice.
-        layout.execute(figure)
+        with bare_ticks_as_lines(figure):
+            layout.execute(figure)
         figure.set_layout_engine(None)
         panels = [
             {"model": axes.get_gid(), "box": np.round(axes.get_position().extents, 5).tolist()}
@@ -64,7 +73,10 @@ def sheet(study: Study, name: str, size: tuple[float, float]) -> Iterator[Figure
             if axes.get_gid()
         ]
         # Without a date, the same results give the same bytes.
-        metadata = {"png": {PANELS_KEY: json.dumps(panels)}, "pdf": {"CreationDate": None}}
-        for suffix, entries in metadata.items():
+        options: dict[str, dict[str, Any]] = {
+            "png": {"metadata": {PANELS_KEY: json.dumps(panels)}, "pil_kwargs": _PACKING},
+            "pdf": {"metadata": {"CreationDate": None}},
+        }
+        for suffix, chosen in options.items():
             with replacing(study.files.figure(name, suffix)) as path:
-                figure.savefig(path, format=suffix, metadata=entries)
+                figure.savefig(path, format=suffix, **chosen)

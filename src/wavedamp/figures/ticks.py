@@ -1,10 +1,21 @@
 """Ticks for the axes of maps and for colour bars."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
-from matplotlib.axis import Axis
-from matplotlib.ticker import Locator, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.axis import Axis, XAxis
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import (
+    FixedLocator,
+    Locator,
+    LogLocator,
+    MaxNLocator,
+    NullFormatter,
+    NullLocator,
+)
 
 from wavedamp.checks import Floats
 from wavedamp.figures.notation import digits
@@ -60,8 +71,44 @@ def _within(locator: Locator, low: float, high: float) -> Floats:
 def set_ticks(axis: Axis, places: Floats, values: Floats, minor: Floats) -> None:
     """Label `places` with `values`, and put bare ticks at `minor`."""
     axis.set_ticks(places, tick_labels(values))
-    axis.set_ticks(minor, minor=True)
+    axis.set_minor_locator(FixedLocator(list(minor)))
     axis.set_minor_formatter(NullFormatter())
+
+
+@contextmanager
+def bare_ticks_as_lines(figure: Figure) -> Iterator[None]:
+    """Leave unlabelled minor ticks out of the layout, and then add them as the markers of one line.
+
+    Matplotlib would make five artists for each, which takes a quarter of a figure's time.
+    """
+    every = [axis for axes in figure.axes if axes.axison for axis in (axes.xaxis, axes.yaxis)]
+    # Axes that are shared have one locator.
+    locators = {axis: axis.get_minor_locator() for axis in every if _bare_ticks(axis).size}
+    for axis in locators:
+        axis.set_minor_locator(NullLocator())
+    yield
+    for axis, locator in locators.items():
+        axis.set_minor_locator(locator)
+    for axis, places in {axis: _bare_ticks(axis) for axis in locators}.items():
+        if not places.size:
+            continue
+        (tick,) = axis.get_minor_ticks(1)
+        axis.set_minor_locator(NullLocator())
+        for side, model in enumerate((tick.tick1line, tick.tick2line)):
+            data = places, np.full(places.size, side)
+            line = Line2D(*(data if isinstance(axis, XAxis) else data[::-1]))
+            line.update_from(model)
+            line.set(zorder=axis.get_zorder(), clip_on=False, in_layout=False)
+            axis.axes.add_artist(line)
+
+
+def _bare_ticks(axis: Axis) -> Floats:
+    """The minor ticks in view; none if any has a label."""
+    places = np.asarray(axis.get_minorticklocs(), float)
+    if not axis.get_visible() or any(axis.get_minor_formatter().format_ticks(list(places))):
+        return np.empty(0)
+    low, high = sorted(axis.get_view_interval())
+    return places[(places >= low - 1e-12 * abs(low)) & (places <= high + 1e-12 * abs(high))]
 
 
 def mark_scale(axis: Axis, scale: Scale) -> None:

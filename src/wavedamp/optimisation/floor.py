@@ -28,6 +28,10 @@ def reaches(value: float, floor: float | None) -> bool:
     return floor is not None and bool(abs(value - floor) < LEVEL * floor)
 
 
+def is_inside(hinf: Objective, damper: Trial, floor: float) -> bool:
+    return reaches(hinf.exact(damper.p, np.array([damper.g]))[0], floor)
+
+
 def floor_range(hinf: Objective, inside: Trial, bounds: Range, floor: float) -> Range:
     """The viscosities that reach the floor at the position of a damper that does."""
     g = grid(hinf, inside.p, bounds)
@@ -45,7 +49,7 @@ def least_hinf(
     # Only a rigid damper could go below the floor.
     if floor and math.isfinite(g[1]):
         for best in (by_h2 or best_dampers(Objective.of_norm(problem, "h2"), p, g, 1))[:1]:
-            if reaches(hinf.exact(best.p, np.array([best.g]))[0], floor):
+            if is_inside(hinf, best, floor):
                 return [best._replace(value=floor)], []
     tried = survey(hinf, p, g)
     found = [min(tried)]

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -23,6 +24,38 @@ ROUGH_RTOL = 3e-5
 # Where H does not decay, H∞ is uneven by this share, and has dips at simple parts of the distances
 # from an end to a load or the output: at so many parts, of so many of them.
 _LIMIT_NOISE, _MOST_PARTS, _MOST_SHARING = 1e-6, 4, 4
+
+
+# For each `remembering` block, each problem with its rows by norm, p and g.
+_memories: list[list[tuple[Problem, dict[tuple[str, float, bytes], Floats]]]] = []
+
+
+@contextmanager
+def remembering() -> Iterator[None]:
+    """Within this block, searches on one problem share the rows of norms that they compute."""
+    _memories.append([])
+    try:
+        yield
+    finally:
+        _memories.pop()
+
+
+def _norm_row(problem: Problem, norm: str) -> Row:
+    def compute(p: float, g: Floats) -> Floats:
+        return np.asarray(getattr(problem, norm)(p, g)[0])
+
+    if not _memories:
+        return compute
+    if all(other != problem for other, _ in _memories[-1]):
+        _memories[-1].append((problem, {}))
+    known = next(rows for other, rows in _memories[-1] if other == problem)
+
+    def recall(p: float, g: Floats) -> Floats:
+        if (key := (norm, p, g.tobytes())) not in known:
+            known[key] = compute(p, g)
+        return known[key].copy()
+
+    return recall
 
 
 @dataclass(frozen=True)
@@ -53,9 +86,6 @@ class Objective:
 
     @classmethod
     def of_norm(cls, problem: Problem, norm: str) -> Objective:
-        def row(source: Problem) -> Row:
-            return lambda p, g: np.asarray(getattr(source, norm)(p, g)[0])
-
         smooth = norm == "h2"
         rough = replace(problem, rtol=max(ROUGH_RTOL, problem.h2_rtol)) if smooth else problem
         shapes = (*problem.forcing.inputs, problem.output.shape)
@@ -65,7 +95,8 @@ class Objective:
             noise = min(problem.hinf_rtol, _LIMIT_NOISE)
             rough = replace(problem, rtol=max(ROUGH_RTOL, problem.hinf_rtol))
             knots += _with_shared_nodes(knots[:_MOST_SHARING], problem.model.length)
-        return cls(problem.mounting, row(rough), row(problem), smooth, knots, problem, noise)
+        rows = _norm_row(rough, norm), _norm_row(problem, norm)
+        return cls(problem.mounting, *rows, smooth, knots, problem, noise)
 
     @classmethod
     def of_damping(cls, solver: PoleSolver, modes: int) -> Objective:

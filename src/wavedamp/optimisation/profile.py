@@ -68,8 +68,11 @@ def best_viscosity(
         if objective.mounting.varied(place) is None:
             return found._replace(g=np.nan)
         if problem and floor and floors.reaches(found.value, floor):
-            allowed = floors.floor_range(objective, found, bounds, floor)
-            tie = best_at(Objective.of_norm(problem, "h2"), place, allowed, exact=False)
+            h2 = Objective.of_norm(problem, "h2")
+            tie = best_at(h2, place, bounds, exact=False)
+            if not (np.isnan(tie.g) or floors.is_inside(objective, tie, floor)):
+                allowed = floors.floor_range(objective, found, bounds, floor)
+                tie = best_at(h2, place, allowed, exact=False)
             return found if np.isnan(tie.g) else found._replace(g=tie.g)
         return found
 

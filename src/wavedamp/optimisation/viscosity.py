@@ -16,6 +16,11 @@ _PER_DECADE = 6
 _WEAKEST, _STIFFEST = 1e-5, 1e5
 # Each closer look spreads this many points over two steps of the last.
 _ZOOM = 17
+_STEPS = np.linspace(0, 1, _ZOOM)
+# A quartic through five values this close in log g finds their minimum to about the fourth power,
+# if its own term is below this share of the square's.
+_QUARTIC_STEP, _QUARTIC_SHARE = 7e-3, 1e-3
+_QUARTIC = np.linalg.inv(np.vander(np.arange(-2.0, 3.0), increasing=True))
 # The relative width at which a search stops: roughly; before a last parabola; and at a corner.
 _ROUGH, _SMOOTH, _SHARP = 0.06, 4e-3, 1e-10
 # Besides the lowest valley of the first row, those within this share of it are searched.
@@ -88,10 +93,12 @@ def _descend(
             break
         # Only the last looks need the full accuracy.
         row = objective.exact if exact and high < low * (1 + 4 * _ROUGH) else objective.rough
-        g = low * (high / low) ** np.linspace(0, 1, _ZOOM)
+        g = low * (high / low) ** _STEPS
         g[-1] = high
         values = row(p, g)
         i = int(values.argmin())
+        if objective.smooth and row is objective.exact and (found := _by_quartic(p, g, values, i)):
+            return found
     inner = 0 < i < g.size - 1 and g[i - 1] > 0 and g[i + 1] < math.inf
     if (
         objective.smooth
@@ -106,6 +113,21 @@ def _descend(
     if exact and row is not objective.exact:
         return Trial(float(objective.exact(p, g[i : i + 1])[0]), p, float(g[i]))
     return Trial(float(values[i]), p, float(g[i]))
+
+
+def _by_quartic(p: float, g: Floats, values: Floats, i: int) -> Trial | None:
+    """The minimum near `g[i]`, where the values are close and smooth enough to tell it."""
+    near = values[max(i - 2, 0) : i + 3]
+    if near.size < 5 or g[1] > g[0] * (1 + _QUARTIC_STEP) or not np.isfinite(near).all():
+        return None
+    _, b, c, d, e = (_QUARTIC @ (near - values[i])).tolist()
+    if _is_level(values, i) or not abs(e) < _QUARTIC_SHARE * c or not abs(d) < c / 10:
+        return None
+    x = 0.0
+    for _ in range(4):  # Newton's method, on what is nearly a parabola.
+        x -= (b + x * (2 * c + x * (3 * d + x * 4 * e))) / (2 * c + x * (6 * d + x * 12 * e))
+    lowest = values[i] + x * (b + x * (c + x * (d + x * e)))
+    return Trial(float(lowest), p, float(g[i] * (g[1] / g[0]) ** x))
 
 
 def _is_level(values: Floats, i: int) -> bool:
@@ -124,7 +146,7 @@ def range_below(row: Row, p: float, g: Floats, inside: float, level: float, rtol
                 or abs(first / last - 1) < rtol
             ):
                 return float(last)
-            outwards = last * (first / last) ** np.linspace(0, 1, _ZOOM)
+            outwards = last * (first / last) ** _STEPS
         return float(outwards[-1])
 
     return edge(np.append(inside, g[g < inside][::-1])), edge(np.append(inside, g[g > inside]))
