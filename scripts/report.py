@@ -4,4 +4,4 @@ from wavedamp.pipeline.job import job
 from wavedamp.report.page import write_report
 
 with job() as this:
-    write_report(this.studies, this.bridges)
+    write_report(this.studies, this.bridges, this.threads)

@@ -3,3 +3,5 @@
 nolock: true
 # Each result appears whole or not at all, and is checked before it is trusted.
 ignore-incomplete: true
+# The rules' priorities give the order. The default would start a solver for each choice.
+scheduler: greedy

@@ -9,8 +9,7 @@ rule optimum:
         FILES.best_viscosity,
     log:
         "logs/{study}/optimum.log",
-    benchmark:
-        "logs/{study}/optimum.tsv"
+    priority: urgency("optimum")
     resources:
         **needs("optimum"),
     message:
@@ -26,8 +25,7 @@ rule convergence:
         FILES.convergence,
     log:
         "logs/{study}/convergence.log",
-    benchmark:
-        "logs/{study}/convergence.tsv"
+    priority: urgency("convergence")
     resources:
         **needs("convergence"),
     message:
@@ -45,8 +43,7 @@ rule design:
         FILES.shapes,
     log:
         "logs/{study}/design.log",
-    benchmark:
-        "logs/{study}/design.tsv"
+    priority: urgency("design")
     resources:
         **needs("design"),
     message:
@@ -62,8 +59,7 @@ rule motion:
         FILES.motion,
     log:
         "logs/{study}/motion.log",
-    benchmark:
-        "logs/{study}/motion.tsv"
+    priority: urgency("motion")
     resources:
         **needs("motion"),
     message:

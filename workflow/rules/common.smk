@@ -7,7 +7,7 @@ from wavedamp.pipeline import steps
 from wavedamp.store.atomic import write_text
 from wavedamp.store.layout import REPORT, STATE, Files
 from wavedamp.study import fingerprint
-from wavedamp.study.cost import is_trivial, memory_mb, minutes
+from wavedamp.study.cost import is_trivial, memory_mb, minutes, priority
 from wavedamp.study.figures import FAMILIES, FORMATS
 
 FILES = Files("{study}")
@@ -73,6 +73,11 @@ def needs(step, studies=None):
     return {"mem_mb": estimate(memory_mb), "runtime": estimate(minutes), **SLURM}
 
 
+def urgency(step):
+    """The priority of a job on its wildcard's study."""
+    return lambda wildcards: priority(step, STUDIES[wildcards.study])
+
+
 def captioned(study):
     """The study's pictures, with the PNG files marked for Snakemake's own report."""
     for name, text in study.captions.items():
@@ -116,3 +121,42 @@ def figure_inputs(study):
 def report_inputs(_):
     settings = [(name, study.settings) for name, study in STUDIES.items()]
     return steps.step("report", None, REPORTED, [settings, list(CONFIG.bridges)], TRUST)
+
+
+def several_inputs(name, part, settings, reads=lambda study: []):
+    """The inputs of a job. `part` names the wildcards that tell it from the study's others."""
+
+    def inputs(wildcards):
+        study, own = STUDIES[wildcards.study], [wildcards.get(key) for key in part]
+        keys = [fingerprint.definition(study), repr(settings(study, wildcards))]
+        return steps.step(name, study.name, reads(study), keys, TRUST, own)
+
+    return unpack(inputs)
+
+
+def bridge_needs(minutes):
+    """Each retry doubles the resources."""
+    return {
+        "mem_mb": lambda wildcards, attempt: BASE_MB << (attempt - 1),
+        "runtime": lambda wildcards, attempt: minutes(wildcards) << (attempt - 1),
+        **SLURM,
+    }
+
+
+def batch_inputs(wildcards):
+    path = BridgeFiles(wildcards.bridge).batch(wildcards.batch)
+    return steps.sweep_step(wildcards.bridge, None, [path], wildcards.batch, TRUST)
+
+
+def schedule_inputs(wildcards):
+    bridge = CONFIG.bridges[wildcards.bridge]
+    batches = list(map(bridge.files.batch, BATCHES[bridge.name]))
+    return steps.step("schedule", bridge.name, batches, bridge.fingerprint(), TRUST)
+
+
+def handover_inputs(wildcards):
+    bridge = CONFIG.bridges[wildcards.bridge]
+    trust = TRUST or (False if CONFIG.redraw else None)
+    # With the fingerprint here, a stale schedule is found even if these files seem newer.
+    settings = [bridge.fingerprint(), bridge.summary, bridge.warnings]
+    return steps.step("handover", bridge.name, [bridge.files.schedule], settings, trust)

@@ -8,8 +8,7 @@ rule curves:
         tables(FILES),
     log:
         "logs/{study}/curves.log",
-    benchmark:
-        "logs/{study}/curves.tsv"
+    priority: urgency("curves")
     localrule: True
     message:
         "Tabulating the response curves of {wildcards.study}"
@@ -28,8 +27,7 @@ for study in STUDIES.values():
             list(captioned(study)),
         log:
             f"logs/{study.name}/figures.log",
-        benchmark:
-            f"logs/{study.name}/figures.tsv"
+        priority: priority("figures", study)
         localrule: is_trivial(study)
         resources:
             **needs("figures", [study]),
@@ -48,8 +46,7 @@ rule report:
         REPORT,
     log:
         "logs/report.log",
-    benchmark:
-        "logs/report.tsv"
+    threads: min(len(STUDIES), 2) or 1
     localrule: all(map(is_trivial, STUDIES.values()))
     resources:
         **needs("report", STUDIES.values()),

@@ -8,17 +8,6 @@ wildcard_constraints:
     n=r"\d+",
 
 
-def several_inputs(name, part, settings, reads=lambda study: []):
-    """The inputs of a job. `part` names the wildcards that tell it from the study's others."""
-
-    def inputs(wildcards):
-        study, own = STUDIES[wildcards.study], [wildcards.get(key) for key in part]
-        keys = [fingerprint.definition(study), repr(settings(study, wildcards))]
-        return steps.step(name, study.name, reads(study), keys, TRUST, own)
-
-    return unpack(inputs)
-
-
 rule joint:
     input:
         several_inputs(
@@ -30,8 +19,7 @@ rule joint:
         FILES.joint("{criterion}", "{n}"),
     log:
         "logs/{study}/joint-{criterion}-{n}.log",
-    benchmark:
-        "logs/{study}/joint-{criterion}-{n}.tsv"
+    priority: urgency("joint")
     resources:
         **needs("joint"),
     message:
@@ -51,8 +39,7 @@ rule pairs:
         FILES.pairs("{criterion}"),
     log:
         "logs/{study}/pairs-{criterion}.log",
-    benchmark:
-        "logs/{study}/pairs-{criterion}.tsv"
+    priority: urgency("pairs")
     resources:
         **needs("pairs"),
     message:
@@ -73,8 +60,7 @@ rule dampers:
         FILES.dampers,
     log:
         "logs/{study}/dampers.log",
-    benchmark:
-        "logs/{study}/dampers.tsv"
+    priority: urgency("dampers")
     localrule: True
     message:
         "Tabulating the responses with several dampers of {wildcards.study}"

@@ -8,8 +8,7 @@ rule sweep:
         FILES.chunk("{fingerprint,[0-9a-f]+}-{chunk,[0-9]+}"),
     log:
         "logs/{study}/sweep-{fingerprint}-{chunk}.log",
-    benchmark:
-        "logs/{study}/sweep-{fingerprint}-{chunk}.tsv"
+    priority: urgency("sweep")
     threads: 1
     resources:
         **needs("sweep"),
@@ -30,8 +29,7 @@ for study in STUDIES.values():
             list(study.sweeps.values()),
         log:
             f"logs/{study.name}/merge.log",
-        benchmark:
-            f"logs/{study.name}/merge.tsv"
+        priority: priority("merge", study)
         localrule: is_trivial(study)
         resources:
             **needs("merge", [study]),

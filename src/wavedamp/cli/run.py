@@ -1,7 +1,9 @@
 """`wavedamp run`."""
 
 import argparse
+import atexit
 import contextlib
+import gc
 import io
 import json
 import os
@@ -52,16 +54,24 @@ def run(arguments: argparse.Namespace) -> int:
 
 def start(arguments: argparse.Namespace, config: object) -> int:
     """Run Snakemake on the plain data `config`, or else on the config that the arguments name."""
+    # Searching the libraries' objects for cycles would take a fifth of the time of planning.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     from snakemake import cli
     from snakemake.exceptions import print_exception
     from snakemake.settings.enums import Quietness
 
-    from wavedamp.pipeline import session
+    from wavedamp.pipeline import forks
 
     profiles = [f"--profile={_profile(name)}" for name in arguments.profile]
     parser, options = _parse([*_FIXED, *profiles, *arguments.others])
     folder = Path(options.directory or "")
     prepare_environment(folder)
+    inquires = any(getattr(options, name) for name in _INQUIRIES)
+    if options.executor in (None, "local") and not inquires:
+        forks.start()  # It imports while Snakemake plans.
+    from wavedamp.pipeline import session
+
     if config is None:
         options.configfile = [_validated_config(options, folder, arguments.redraw)]
     elif options.config or options.configfile:
@@ -80,7 +90,7 @@ def start(arguments: argparse.Namespace, config: object) -> int:
         if not cli.args_to_api(options, parser):
             return 1
         with contextlib.chdir(folder):
-            return 0 if any(getattr(options, name) for name in _INQUIRIES) else session.status()
+            return 0 if inquires else session.status()
     except BrokenPipeError:
         raise
     except Exception as error:  # As Snakemake's own entry point does.

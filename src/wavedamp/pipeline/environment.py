@@ -32,7 +32,7 @@ def command(script: str) -> str:
     import Snakemake. The paths come from the environment, so that moving them reruns nothing.
     """
     variable = "%WAVEDAMP_{}%" if os.name == "nt" else "$WAVEDAMP_{}"
-    program = f'"{variable.format("PYTHON")}" -P "{variable.format("SCRIPTS")}/{script}.py"'
+    program = f'"{variable.format("PYTHON")}" -P "{variable.format("SCRIPTS")}/start.py" {script}'
     return program + " {input.settings:q} {log:q} {threads}"
 
 

@@ -7,12 +7,14 @@ import os
 import pickle
 import signal
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from wavedamp.faults import is_refusal
+from wavedamp.pipeline.usage import write_usage
 from wavedamp.progress import hidden
 from wavedamp.store import atomic
 from wavedamp.store.layout import Files
@@ -63,6 +65,7 @@ def run_config(status: int = 1) -> Any:
 def job() -> Iterator[Job]:
     """Run the body as the job `script SETTINGS LOG THREADS`, and leave its receipt."""
     script, settings_file, log, threads = sys.argv
+    started = time.perf_counter()
     logging.basicConfig(
         format=f"wavedamp: {Path(script).stem}: %(message)s",
         handlers=[logging.StreamHandler(), logging.FileHandler(log, "w", encoding="utf-8")],
@@ -97,6 +100,7 @@ def job() -> Iterator[Job]:
             files |= {path.as_posix(): file_digest(path) for path in written}
             receipt = json.dumps([settings["fingerprint"], files])
             atomic.write_text(receipt, Path(settings["receipt"]))
+        write_usage(Path(log).with_suffix(".tsv"), time.perf_counter() - started)
         gc.freeze()
     except Exception as error:
         logging.error(error, exc_info=not is_refusal(error))

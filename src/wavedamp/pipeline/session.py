@@ -11,7 +11,7 @@ from typing import Any
 
 from wavedamp.config.loading import Config, default_path, load_config
 from wavedamp.faults import is_refusal
-from wavedamp.pipeline import bridges, slurm
+from wavedamp.pipeline import bridges, forks, slurm
 from wavedamp.pipeline.environment import PLAIN_PATH, prepare_environment
 from wavedamp.pipeline.job import SNAPSHOT, run_config
 from wavedamp.pipeline.lock import lock_folder
@@ -60,6 +60,8 @@ def begin(config: Config, wanted: Iterable[str], submits: bool) -> None:
             f"wavedamp: Snakemake cannot submit jobs with the Python at {sys.executable!r}; "
             "link to its environment from a path without spaces, and start it from there"
         )
+    # A job that was submitted runs where it was put, even if that is this machine.
+    os.environ[forks.ADDRESS] = "" if submits else forks.start()
     if submits:
         slurm.watch(_say)
     settle()

@@ -2,12 +2,14 @@
 
 import platform
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
 from wavedamp.figures.notation import Notation
 from wavedamp.figures.scales import Frame
-from wavedamp.report.embedding import embed_grid, embed_pictures
+from wavedamp.report.embedding import Embedded, embed_grid, embed_pictures
 from wavedamp.report.rendering import render
 from wavedamp.report.study import sections
 from wavedamp.report.summary import summary
@@ -24,9 +26,16 @@ _GRIDS = 2_500_000
 _LIBRARIES = ("numpy", "scipy", "numba", "xarray", "netCDF4", "matplotlib", "snakemake")
 
 
-def write_report(studies: Sequence[Study], bridges: Sequence[Bridge] = ()) -> None:
+def write_report(
+    studies: Sequence[Study], bridges: Sequence[Bridge] = (), threads: int = 1
+) -> None:
     versions = {"wavedamp": __version__, "Python": platform.python_version()}
-    contents = [_content(study, 1 / len(studies)) for study in studies]
+    share = 1 / max(len(studies), 1)
+    with ThreadPoolExecutor(threads) as pool:
+        pictures = pool.map(partial(_pictures, share=share), studies)
+        # netCDF is for one thread only.
+        contents = [_content(study, share) for study in studies]
+        contents = [own | {"pictures": next(pictures)} for own in contents]
     page = render(
         "report.html",
         summary=summary(studies),
@@ -38,18 +47,20 @@ def write_report(studies: Sequence[Study], bridges: Sequence[Bridge] = ()) -> No
     write_text(page, REPORT)
 
 
+def _pictures(study: Study, share: float) -> dict[str, Embedded]:
+    names = sorted(study.captions, key="optimum".__ne__)
+    paths = {name: study.files.figure(name, "png") for name in names}
+    return embed_pictures(paths, int(share * _PICTURES))
+
+
 def _content(study: Study, share: float) -> dict[str, Any]:
-    files, notation, names = study.files, Notation.of(study), study.captions
+    notation = Notation.of(study)
     sweeps = {model: read_dataset(path) for model, path in study.sweeps.items()}
     frame = Frame.of(study, notation.g_scale)
     return {
         "name": study.name,
         "sections": sections(study, sweeps),
-        "captions": names,
-        "pictures": embed_pictures(
-            {name: files.figure(name, "png") for name in sorted(names, key="optimum".__ne__)},
-            int(share * _PICTURES),
-        ),
+        "captions": study.captions,
         "grids": {
             model: embed_grid(sweep, model, frame, notation, int(share * _GRIDS / len(sweeps)))
             for model, sweep in sweeps.items()

@@ -37,6 +37,8 @@ MB_PER_VALUE = 32e-6
 SECONDS_PER_VALUE = 2e-7
 # A job that needs less than this may run on a cluster's login node.
 TRIVIAL_MB = 1500
+# These steps are long, or others wait for them, so they go just ahead of their study's others.
+_LONG, _LEAD = ("optimum", "convergence", "joint"), 1.001
 
 
 def stored_values(study: Study) -> int:
@@ -75,6 +77,12 @@ def minutes(step: str, study: Study) -> int:
     else:
         work = _grid_seconds(study, rows, study.nodes.size, columns)
     return math.ceil(BASE_MINUTES + SLOWDOWN * work / 60)
+
+
+def priority(step: str, study: Study) -> float:
+    """The costliest study goes first, so that the cheap ones fill the cores at the end."""
+    rows, columns = SEARCH
+    return _grid_seconds(study, rows, study.nodes.size, columns) * (_LEAD if step in _LONG else 1)
 
 
 def is_trivial(study: Study) -> bool:
