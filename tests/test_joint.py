@@ -251,6 +251,7 @@ def test_the_map_holds_each_pairs_best_viscosities():
         ({"p": [1] * 5}, "p: 5 dampers are past the limit of 4"),
         ({"p": [1, (3, 2)]}, r"p\[1\]: the min"),
         ({"p": [1, 11]}, r"p\[1\]: 11 is outside"),
+        ({"g": (None, 5)}, "g: "),
         ({"g": [1, 2, 3]}, "g: expected the bounds"),
         ({"g": [(1, 2), (-1, 2)]}, r"g\[1\]: must be at least 0"),
         ({"g": [(1, 2), (3, 4)], "shared_g": True}, "shared_g: .* no value in common"),

@@ -78,15 +78,18 @@ def curves(study: Study) -> xr.Dataset:
     assert study.several
     several, problem, model = study.several, problem_of(study), study.model
     window = study.figures.min_frequency, study.figures.max_frequency
-    omega, (undamped,) = response_curves(problem, [(0.0, 0.0)], *window)
+    low, high = response_curves(problem, [(0.0, 0.0)], *window)[0][[0, -1]]
     found: dict[tuple[int, int], Floats] = {}
     for (criterion, count), path in several.designs(study.files).items():
         row, answer = several.criteria.index(criterion), read_json(path)
-        found[row, 0] = np.array([omega, undamped])
         if None not in answer["p"]:
             fitted, p, g = _last_apart(study, answer)
-            own = response_curves(replace(problem, model=fitted), [(p, g)], omega[0], omega[-1])
+            own = response_curves(replace(problem, model=fitted), [(p, g)], window[0], high)
             found[row, count] = np.vstack(own)
+    # A stiff damper's response levels off only at a lower frequency.
+    low = min([low, *(curve[0, 0] for curve in found.values())])
+    undamped = np.vstack(response_curves(problem, [(0.0, 0.0)], low, high))
+    found |= {(row, 0): undamped for row in range(len(several.criteria))}
     longest = max(curve.shape[1] for curve in found.values())
     table = np.full((2, len(several.criteria), len(several.p) + 1, longest), np.nan)
     for (row, count), curve in found.items():

@@ -62,7 +62,7 @@ def _items(value: Any) -> list[Any] | None:
 def _viscosity_ranges(model: Structure, g: Any, count: int) -> list[Range]:
     """A plain pair is the bounds of all, also when there are two dampers."""
     items = _items(g)
-    if items is None or (len(items) <= 2 and all(x is not None and not _items(x) for x in items)):
+    if items is None or (len(items) <= 2 and not any(map(_items, items))):
         return [viscosity_bounds(model, g)] * count
     if len(items) != count:
         raise ValueError(
@@ -83,5 +83,6 @@ def _limited(ranges: list[Range], shared: bool, total: float) -> list[Range]:
         raise ValueError(f"total_g: {total:g} is below the sum of the lower bounds, {least:g}")
     if math.isinf(total):
         return ranges
-    spare = max(total - least, 0.0) / (len(ranges) if shared else 1)
+    # Equal shares stay a few roundings below the limit, so that their sum keeps to it.
+    spare = max((total * (1 - 1e-15) - least) / len(ranges) if shared else total - least, 0.0)
     return [(low, min(high, low + spare)) for low, high in ranges]

@@ -68,7 +68,7 @@ class Goal:
     def _at_each_accuracy(
         cls, objective: Objective, problem: Problem, make: Callable[[Problem], Cost]
     ) -> Goal:
-        slow = problem.solver.order == 1
+        slow = problem.solver.order <= 1
         limits = (_SLOW_RTOLS, _SLOW_MODES) if slow else (_RTOLS, (None, None))
         rough, fine = (
             make(replace(problem, rtol=max(rtol, problem.rtol or 0), most_modes=modes))
