@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from wavedamp.checks import Floats
 from wavedamp.compute.answers import problem_of
 from wavedamp.criteria import NORMS
 from wavedamp.engine.curves import response_curves
@@ -78,18 +77,18 @@ def curves(study: Study) -> xr.Dataset:
     assert study.several
     several, problem, model = study.several, problem_of(study), study.model
     window = study.figures.min_frequency, study.figures.max_frequency
-    low, high = response_curves(problem, [(0.0, 0.0)], *window)[0][[0, -1]]
-    found: dict[tuple[int, int], Floats] = {}
+    cases = {(row, 0): (problem, [(0.0, 0.0)]) for row in range(len(several.criteria))}
     for (criterion, count), path in several.designs(study.files).items():
-        row, answer = several.criteria.index(criterion), read_json(path)
-        if None not in answer["p"]:
+        if None not in (answer := read_json(path))["p"]:
             fitted, p, g = _last_apart(study, answer)
-            own = response_curves(replace(problem, model=fitted), [(p, g)], window[0], high)
-            found[row, count] = np.vstack(own)
-    # A stiff damper's response levels off only at a lower frequency.
-    low = min([low, *(curve[0, 0] for curve in found.values())])
-    undamped = np.vstack(response_curves(problem, [(0.0, 0.0)], low, high))
-    found |= {(row, 0): undamped for row in range(len(several.criteria))}
+            cases[several.criteria.index(criterion), count] = (
+                replace(problem, model=fitted),
+                [(p, g)],
+            )
+    # All share one window. A stiff damper's response levels off only at a lower frequency.
+    high = response_curves(*cases[0, 0], *window)[0][-1]
+    low = min(response_curves(*case, window[0], high)[0][0] for case in cases.values())
+    found = {key: np.vstack(response_curves(*case, low, high)) for key, case in cases.items()}
     longest = max(curve.shape[1] for curve in found.values())
     table = np.full((2, len(several.criteria), len(several.p) + 1, longest), np.nan)
     for (row, count), curve in found.items():
