@@ -106,7 +106,7 @@ def test_margins_with_two_humps_against_brute_force(seed):
             return (heights / np.cosh(2 * (x[:, None] - centres))).max(axis=1)
 
         x = np.unique([*np.linspace(-3, 9, 60), *centres])
-        return Margins(x, exact(x), exact)
+        return Margins(x, exact(x), exact, x[exact(x).argmax()])
 
     cables = [cable(rng.uniform(0, 6, 2), rng.uniform(1.05, 1.6, 2)) for _ in range(8)]
     for number in (1, 2, 3, None):
@@ -176,7 +176,8 @@ def test_a_makers_list(fan):
 @pytest.mark.slow
 def test_at_a_node_the_other_modes_choose_g():
     cable = wd.Cable(100, 4e6, 60, 1e-3)
-    row = wd.schedule({"a": cable}, "20%", 5, required_damping_ratio="0.5%").isel(cable=0)
+    row = wd.schedule({"a": cable}, "20%", 5, required_damping_ratio="0.5%", sizes=1).isel(cable=0)
+    assert row["size"] == pytest.approx(row.g.item())
     assert (row.status, row.least_damped_mode) == ("fail", 5)
     assert row.damping_ratio[:4].min() > 0.005
     assert row.nearest_p == pytest.approx(wd.requirement(cable, "0.5%", 20, 5).nearest_p, rel=1e-4)

@@ -126,4 +126,4 @@ def _margins(stay: Stay, record: dict[str, Any]) -> Margins:
 
     needed, known = _needed(stay, record), ~np.isnan(record["trial_log_g"])
     values = record["trial_damping_ratio"][known] / needed
-    return Margins(record["trial_log_g"][known], values, exact)
+    return Margins(record["trial_log_g"][known], values, exact, math.log(record["g"]))

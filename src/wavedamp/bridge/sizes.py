@@ -30,11 +30,12 @@ _ROUNDS = 200
 
 @dataclass
 class Margins:
-    """One cable's margin at the rising `x`, whose best is among them, and how to get it at more."""
+    """One cable's margin at the rising `x`, how to get it at more, and the best of those x."""
 
     x: Floats
     values: Floats
     exact: Callable[[Floats], Floats]
+    best: float
 
     def at(self, x: Floats) -> Floats:
         """The true margins, which are kept."""
@@ -129,12 +130,14 @@ def _centred(cables: Sequence[Margins], sizes: Floats) -> Floats:
     moved = []
     for index in np.unique(given):
         own = [cables[i] for i in np.flatnonzero(given == index).tolist()]
-        bests = [cable.x[cable.values.argmax()] for cable in own]
+        bests = [cable.best for cable in own]
         low, high, x = min(bests), max(bests), sizes[index]
         while True:
+            # Where the margin is level, as at a node, the x nearest to the cables' best is taken.
             tried = np.unique([x, *np.linspace(low, high, 129)])
+            tried = tried[np.abs(tried - np.mean(bests)).argsort()]
             worst = np.min([cable.guess(tried) for cable in own], axis=0)
-            x, step = tried[worst.argmax()], (high - low) / 128
+            x, step = tried[np.argmax(worst >= worst.max() - RTOL / 1000)], (high - low) / 128
             if step < RTOL / 10:
                 break
             low, high = x - step, x + step
