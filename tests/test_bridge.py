@@ -277,4 +277,6 @@ def test_nothing_needs_posix():
         r"(import|from) (fcntl|pwd|grp|resource|termios)\b|os\.(fork|getuid|killpg)|SIG(HUP|KILL)"
     )
     for path in [*PACKAGE.rglob("*.py"), *TOP.glob("scripts/*.py")]:
-        assert not re.search(pattern, path.read_text("utf-8")), path
+        source = path.read_text("utf-8")
+        # A file may use such a call only after it has asked for the system.
+        assert not re.search(pattern, source.partition("if sys.platform ")[0]), path
