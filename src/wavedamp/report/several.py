@@ -29,8 +29,10 @@ def section(study: Study, notation: Notation) -> Section:
         answers = [read_json(study.files.joint(name, n)) for n in several.counts]
         blocks += [Text(sentence(answers[-1], notation)), *_comparison(answers, notation)]
         for count, answer in enumerate(answers, 1):
-            own = f"{count} by {CRITERIA[name].label}: "
-            blocks += [Text(f"In the design of {own}{note}", True) for note in answer["warnings"]]
+            if warned := " ".join(answer["warnings"]):
+                blocks.append(
+                    Text(f"With {_counted(count)} by {CRITERIA[name].label}. {warned}", True)
+                )
             notes |= dict.fromkeys(n for n in answer["notes"] if n not in answer["warnings"])
             runners += runners_up(answer, notation) if count > 1 else []
     pictures = [Picture(name) for name in several.captions]
@@ -73,7 +75,7 @@ def runners_up(answer: Answer, notation: Notation) -> list[Block]:
         [*_dampers(other, notation), notation.norm(criterion, other["value"])]
         for other in answer["runners_up"]
     ]
-    caption = f"The runners-up of {len(answer['p'])} by {name}"
+    caption = f"The runners-up with {_counted(len(answer['p']))} by {name}"
     return [Table(caption, [*_headings(notation), name], rows)] if rows else []
 
 
@@ -100,6 +102,10 @@ def _comparison(answers: Sequence[Answer], notation: Notation) -> list[Block]:
     name = CRITERIA[criterion].label
     header = ["dampers", *_headings(notation), *(CRITERIA[n].label for n in scored)]
     return [Table(f"The best designs by {name}", [*header, f"change in {name}"], rows), *blocks]
+
+
+def _counted(count: int) -> str:
+    return f"{count} damper{'s' * (count > 1)}"
 
 
 def _percent(change: float) -> str:

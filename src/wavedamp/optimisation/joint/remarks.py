@@ -64,7 +64,7 @@ def _notes(answer: JointOptimum, space: Space, goal: Goal) -> Iterator[str]:
         yield "No dampers within the bounds are better than none."
     if goal.refused:
         yield f"Some designs were left out, as for this reason: {goal.refused[0]}."
-    yield "This is the best design that a seeded search found; it is not proved global."
+    yield "The optimum is the best that a seeded search found; it is not proved global."
 
 
 def _fragility(answer: JointOptimum, space: Space, goal: Goal) -> Iterator[str]:
