@@ -7,7 +7,7 @@ from benchmarks.bridges import bridges
 from benchmarks.joint import joint_optima
 from benchmarks.norms import against_peers, scaling
 from benchmarks.vectors import vectorised
-from benchmarks.workflow import whole_runs
+from benchmarks.workflow import starts, whole_runs
 
 
 def show(header, *parts):
@@ -21,5 +21,5 @@ with threadpool_limits(1):
         ["Job", "Peer", "wavedamp", "Peer's time", "Ratio", "Our error", "Peer's error"],
         against_peers(),
     )
-    show(["Measure", "Result"], scaling(), joint_optima(), whole_runs())
+    show(["Measure", "Result"], scaling(), joint_optima(), whole_runs(), starts())
     show(["Bridge", "Time", "CPU time", "In quad points", "Largest job", "Page"], bridges())

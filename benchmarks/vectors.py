@@ -27,6 +27,9 @@ if __name__ == "__main__":
 
     wd.norms(wd.String(1, 1, 1), "boundary", [0.3], [1])
     for loop in (
+        waves._chain_waves,
+        waves._free_solutions,
+        waves._leave_end,
         waves._cross,
         rays.tabulate_rays,
         bands._add_alone,

@@ -134,7 +134,7 @@ def test_a_broken_library_is_not_taken_for_bad_input(monkeypatch):
     def broken(*_, **__):
         raise ValueError("numpy.dtype size changed")
 
-    monkeypatch.setattr("xarray.Dataset", broken)
+    monkeypatch.setattr("wavedamp.engine.grid.labelled_norms", broken)
     with pytest.raises(ValueError, match="size changed"):
         main(["norms", "-p", "1", "-g", "1"])
 

@@ -28,6 +28,13 @@ def outer(x):
 """
 CALL = "import numpy; from wavedamp.outer import outer; print('=', outer(numpy.array([{}.0])))"
 FULL_DISK = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)); "
+# With a release that was not tested, only what Numba documents is used.
+LATER_NUMBA = """\
+import numba
+numba.version_info = numba.version_info._replace(short=(9, 0))
+from wavedamp.jit import TESTED_NUMBA
+assert not TESTED_NUMBA
+"""
 EVERYTHING = """\
 import json, math, numpy as np, wavedamp as wd
 string, found = wd.String(1, 3, 1), []
@@ -141,7 +148,8 @@ def test_a_kernels_own_error_is_raised_and_keeps_the_cache(call):
 
 
 def test_fresh_cached_and_interpreted_kernels_agree(tmp_path):
+    untested = python(LATER_NUMBA + EVERYTHING, NUMBA_CACHE_DIR=tmp_path / "later")
     fresh, cached = (printed(python(EVERYTHING, NUMBA_CACHE_DIR=tmp_path)) for _ in range(2))
-    assert fresh == cached
+    assert fresh == cached == printed(untested)
     interpreted = printed(python(EVERYTHING, NUMBA_DISABLE_JIT=1))
     np.testing.assert_allclose(json.loads(interpreted), json.loads(fresh), rtol=1e-9, atol=1e-15)

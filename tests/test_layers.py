@@ -2,8 +2,9 @@ import re
 
 from wavedamp.packaged import PACKAGE
 
-LAYERS = """version packaged criteria faults types checks progress jit threads models engine modal
-motion optimisation bridge table store study config compute figures report pipeline cli"""
+LAYERS = """version packaged criteria faults types checks progress jit linking threads models
+engine modal motion optimisation bridge table store study config compute figures report pipeline
+cli"""
 
 
 def test_imports_run_one_way():

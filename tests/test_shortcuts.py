@@ -33,6 +33,19 @@ def test_a_coarser_chain_does_not_mislead_the_search(damping, forcing, output):
     assert chain_optima(problem, chain, *bounds, guide) == chain_optima(problem, chain, *bounds)
 
 
+@pytest.mark.parametrize(
+    ("damping", "forcing", "p"), [(0.051, "boundary", (1, 7)), (0.056, "uniform", (2, 4))]
+)
+def test_a_chains_best_node_on_the_floor_is_that_of_the_whole_search(damping, forcing, p):
+    string, bounds = wd.String(10, damping, 1), (p, (0.1, 100))
+    chain = string.discretize(20)
+    found = chain_optima(Problem.of(string, forcing), chain, *bounds)
+    whole = wd.optimize(chain, forcing, "hinf", *bounds)
+    assert whole.floor_reached
+    assert found["hinf"]["g"] != found["h2"]["g"]
+    assert (found["hinf"]["p"], found["hinf"]["g"]) == pytest.approx((whole.p, whole.g), rel=1e-4)
+
+
 def test_remembered_rows_belong_to_their_problem():
     problems = [
         Problem.of(STRING, "uniform"),

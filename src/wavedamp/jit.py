@@ -33,9 +33,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"fastmath": {"nsz", "nnan"}, "nogil": True, "error_model": "numpy"}
 # Leaving out the entry points that nothing calls saves a quarter of the compilation. Numba does not
 # document these two options, so a release later than the last one tested goes without them.
-_LEAN = numba.version_info.short <= (0, 68)
-_OPTIONS |= {"no_cfunc_wrapper": True} if _LEAN else {}
-_INNER = _OPTIONS | ({"no_cpython_wrapper": True} if _LEAN else {})
+TESTED_NUMBA = numba.version_info.short <= (0, 68)
+_OPTIONS |= {"no_cfunc_wrapper": True} if TESTED_NUMBA else {}
+_INNER = _OPTIONS | ({"no_cpython_wrapper": True} if TESTED_NUMBA else {})
 _COMPILING = "Compiling, which only the first run needs"
 # A process that compiles for longer than this many seconds may have been suspended.
 _PATIENCE = 120

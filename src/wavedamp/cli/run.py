@@ -21,6 +21,8 @@ _CONFIG_SUFFIXES = (".yaml", ".yml", ".json")
 _FIXED = (f"--snakefile={SNAKEFILE}", "--nolock", "--ignore-incomplete")
 # With these options Snakemake makes no results.
 _INQUIRIES = ("dryrun", "report", "summary", "dag", "rulegraph", "filegraph", "lint", "list_rules")
+# With only these, a run is known to be local and in this folder before Snakemake has read them.
+_PLAIN = {"--cores", "-c", "--config", "--configfile"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -57,11 +59,15 @@ def start(arguments: argparse.Namespace, config: object) -> int:
     # Searching the libraries' objects for cycles would take a fifth of the time of planning.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    from wavedamp.pipeline import forks
+
+    flags = {word.partition("=")[0] for word in arguments.others if word.startswith("-")}
+    if flags <= _PLAIN and not arguments.profile:
+        prepare_environment(Path())
+        forks.start()  # It imports while Snakemake does.
     from snakemake import cli
     from snakemake.exceptions import print_exception
     from snakemake.settings.enums import Quietness
-
-    from wavedamp.pipeline import forks
 
     profiles = [f"--profile={_profile(name)}" for name in arguments.profile]
     parser, options = _parse([*_FIXED, *profiles, *arguments.others])

@@ -2,24 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wavedamp.checks import Floats
 from wavedamp.engine import decay
-from wavedamp.engine.frequencies import continue_scan, slowest_relaxation
+from wavedamp.engine.frequencies import FINE, continue_scan, slowest_relaxation
 from wavedamp.engine.h2 import FAST_DECAY_RTOL, h2_squared
 from wavedamp.engine.hinf import highest_peak
-from wavedamp.models.system import System
+from wavedamp.models.system import REMEMBERED, System
 
 # The default tolerances. Each slower decay of H makes a digit dearer.
 _RTOL = 1e-9
 _END_TO_MEAN_RTOL = 1e-7
 _SLOW_DECAY_RTOL = 1e-6
 _NO_DECAY_RTOL = 1e-6
-# Rounding leaves this much in H2, and more where light damping makes the peaks sharp.
-_ROUNDING = 1e-14
 # Smaller distances from an end count as this, to keep squares in range.
 _NEAREST = 1e-30
 # More samples than the highest frequency that can be drawn needs with the lightest damping.
@@ -32,6 +32,8 @@ class ClosedFormSolver:
 
     system: System
     rtol: float | None
+    # A norm's code then stays in the processor's cache, and the sites are still remembered.
+    run: ClassVar[int] = REMEMBERED // 2
 
     @property
     def h2_rtol(self) -> float:
@@ -49,16 +51,16 @@ class ClosedFormSolver:
     def h2_squared(self, p: float, gamma: Floats) -> Floats:
         """The rows H2² and its absolute error."""
         place, gamma = self._place(p, gamma)
-        squared, error = result = np.zeros((2, gamma.size))
+        result = np.zeros((2, gamma.size))
         for single in self.system.inputs:
             for system, chosen in _cases(single, place, gamma):
                 if decay.order(system) < 1:
-                    squared[chosen] = np.inf
+                    result[0, chosen] = np.inf
                     continue
                 rtol = self.rtol or _default_h2_rtol(system)
-                value, bound = h2_squared(system, place, gamma[chosen], rtol, default=not self.rtol)
-                squared[chosen] += np.maximum(value, 0.0)
-                error[chosen] += bound + np.abs(value) * _ROUNDING * (1 + 1 / system.model.delta)
+                result[:, chosen] += h2_squared(
+                    system, place, gamma[chosen], rtol, default=not self.rtol
+                )
         return result
 
     def hinf(self, p: float, gamma: Floats) -> Floats:
@@ -77,7 +79,7 @@ class ClosedFormSolver:
         place, row = self._place(p, np.array([gamma]))
         site, omega = self.system.site(place), np.empty(_MOST_SAMPLES)
         omega[0] = low
-        omega = omega[: continue_scan(site, omega, 1, high, slowest_relaxation(site, row))]
+        omega = omega[: continue_scan(site, omega, 1, high, slowest_relaxation(site, row), FINE)]
         return omega[omega <= high]
 
     def is_silent(self, p: float, gamma: float) -> bool:
@@ -85,12 +87,13 @@ class ClosedFormSolver:
 
     def _place(self, p: float, gamma: Floats) -> tuple[float, Floats]:
         """The place on the system. At an end, one viscosity of 0 stands for all."""
-        place = float(self.system.places(np.array(p)))
+        place = self.system.place(float(p))
         if self.system.is_idle(place):
             return place, np.zeros(1)
         return max(place, _NEAREST * self.system.span), gamma
 
 
+@lru_cache(REMEMBERED)
 def _default_h2_rtol(system: System) -> float:
     kinds = min(map(decay.kind, system.loads)), decay.kind(system.output)
     if system.is_lumped or (kinds == (decay.DENSITY, decay.DENSITY) and not system.velocity):
@@ -102,11 +105,14 @@ def _default_h2_rtol(system: System) -> float:
 
 def _cases(
     system: System, place: float, gamma: Floats
-) -> Iterator[tuple[System, NDArray[np.intp]]]:
+) -> Iterator[tuple[System, NDArray[np.intp] | slice]]:
     """The system that each group of viscosities sees, leaving out those for which H is 0.
 
     A rigid damper may cut the output off from the roughest loads, and so make a norm finite.
     """
+    if gamma[-1] < np.inf and decay.always_heard(system):
+        yield system, slice(None)
+        return
     cases = [(system, np.arange(gamma.size))]
     if np.isinf(gamma[-1]):
         cases = [(system, cases[0][1][:-1]), (decay.reaching(system, place), cases[0][1][-1:])]

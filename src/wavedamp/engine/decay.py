@@ -1,6 +1,7 @@
 """How fast H falls at high frequencies, which decides whether each norm exists."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 from wavedamp.checks import Floats
 from wavedamp.models.assembly import without_signs
 from wavedamp.models.shapes import Shape
-from wavedamp.models.system import System
+from wavedamp.models.system import REMEMBERED, System
 
 # The kinds of load and output, each smoother than the last by one power of ω.
 END, POINT, DENSITY = range(3)
@@ -23,6 +24,7 @@ def kind(shape: Shape) -> int:
     return END if shape.left or shape.right else POINT if shape.points else DENSITY
 
 
+@lru_cache(REMEMBERED)
 def order(system: System) -> int:
     """A power n with H = O(1/ωⁿ). H2 is finite if n > 0, and H∞ if n ≥ 0.
 
@@ -72,12 +74,18 @@ def reaching(system: System, held: float | None = None) -> System:
     return replace(system, loads=tuple(loads))
 
 
+@lru_cache(REMEMBERED)
+def always_heard(system: System) -> bool:
+    """Whether H is 0 for no finite viscosity, since there are loads and none is negative."""
+    return bool(system.output) and any(system.loads) and without_signs(system.loads) == system.loads
+
+
 def silent(system: System, place: float, gamma: Floats) -> NDArray[np.bool_]:
     """For which viscosities H is 0: the load is out of reach, or its parts cancel by symmetry."""
     sizes = without_signs(system.loads)
     if not system.output or not any(sizes):
         return np.ones(gamma.size, bool)
-    if sizes == system.loads and np.isfinite(gamma).all():
+    if always_heard(system) and np.isfinite(gamma).all():
         return np.zeros(gamma.size, bool)
     s, repeated = np.tile(PROBES, gamma.size), gamma.repeat(PROBES.size)
     signed = np.abs(system.response(place, s, repeated))

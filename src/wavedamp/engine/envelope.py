@@ -156,8 +156,10 @@ def is_smooth(found: Floats) -> bool:
     return not (found[WHOLE, _END] or found[WHOLE, _FORCES] or found[WHOLE, _PROBES])
 
 
-@kernel
-def cutoff(site: Site, found: Floats, start: float, stop: float, allowed: float) -> Floats:
+@helper
+def cutoff(
+    site: Site, found: Floats, start: float, stop: float, allowed: float
+) -> tuple[float, float, float]:
     """The first ω from `start` to `stop` beyond which ∫|H|² is known to within `allowed`.
 
     Returns it, the bound on the error there, and the part of the integral that is known, which is
@@ -169,7 +171,8 @@ def cutoff(site: Site, found: Floats, start: float, stop: float, allowed: float)
     for row in site.elements[0]:
         gap = min(gap, row[WIDTH]) if row[WIDTH] else gap
     steps = int(math.log(max(_TAIL_RANGE, 10 / (r * start))) / math.log(_TAIL_RATIO))
-    omega, tail, result = start * _TAIL_RATIO**steps, 0.0, np.zeros(3)
+    omega, tail = start * _TAIL_RATIO ** float(steps), 0.0
+    end = bound = known = 0.0
     for _ in range(steps + 1):
         z, alpha, _ = wave_number(omega, site.delta)
         waves = max(_amplitude(found[WHOLE], z), _amplitude(found[LONG], z))
@@ -189,13 +192,13 @@ def cutoff(site: Site, found: Floats, start: float, stop: float, allowed: float)
         else:
             power = (math.sqrt(power) + local / (z * z)) ** 2
         tail += power * (omega * omega if site.velocity else 1.0) * omega * (_TAIL_RATIO - 1)
-        if tail > allowed and result[0] and result[0] <= stop:
+        if tail > allowed and end and end <= stop:
             break
-        result[0], result[1] = omega, tail
+        end, bound = omega, tail
         omega /= _TAIL_RATIO
     if smooth and not site.velocity:
         # ∫ dω/|z|⁴ = (t − atan t)/δ³ with t = δ/ω.
-        t = site.delta / result[0]
+        t = site.delta / end
         shape = (t - math.atan(t)) / t**3 if t > 0.01 else 1 / 3 - t * t / 5 + t**4 / 7
-        result[2] = local * local * shape / result[0] ** 3
-    return result
+        known = local * local * shape / (end * end * end)
+    return end, bound, known

@@ -20,7 +20,9 @@ from wavedamp.models.waves import natural_neighbours
 ORDER = 16
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(ORDER)
 # Samples per distance to the nearest pole. A peak then stands at most 2% above the best of them.
-_PER_DISTANCE = 3.5
+FINE = 3.5
+# With so many, it is at most 20% above; or 40% at a double pole.
+COARSE = 1.25
 # Near 0, where |H| is even and flat, a scan starts at this share of that distance: a peak before
 # it would rise less than 1e-10 above the static value.
 _FIRST_SAMPLE = 0.002
@@ -30,8 +32,10 @@ _RESOLUTION = 4e-16
 
 
 def slowest_relaxation(site: Site, gamma: Floats) -> float:
-    """A lower bound on the size of the real poles: Dunkerley's sum of the time constants."""
-    stiffest = float(np.max(gamma, where=np.isfinite(gamma), initial=0.0))
+    """A lower bound on the size of the real poles for distinct rising γ, by Dunkerley's sum."""
+    stiffest = gamma.item(-1)
+    if stiffest == math.inf:
+        stiffest = gamma.item(-2) if gamma.size > 1 else 0.0
     return 1 / (site.delta / 8 + stiffest * site.left * site.right)
 
 
@@ -58,26 +62,30 @@ def panel(site: Site, omega: float, origin: float, rho: float) -> float:
 def scan_step(site: Site, omega: float, origin: float) -> float:
     """The distance from a sample at ω to the next. At ω = 0, the first sample."""
     below, above = natural_neighbours(site.h, site.left, site.right, omega)
-    return _step(omega, below, above, 0.5 * site.delta, origin)
+    return _step(omega, below, above, 0.5 * site.delta, origin, 1 / FINE)
 
 
 @helper
-def _step(omega: float, below: float, above: float, epsilon: float, origin: float) -> float:
+def _step(
+    omega: float, below: float, above: float, epsilon: float, origin: float, share: float
+) -> float:
     gap = max(min(omega - below, above - epsilon * epsilon / above - omega), 0.0)
     distance = math.sqrt(min(gap * gap + epsilon * epsilon, omega * omega + origin * origin))
     if omega == 0:
         return _FIRST_SAMPLE * distance
-    return max(min(distance / _PER_DISTANCE, _GROWTH * omega), _RESOLUTION * omega)
+    return max(min(distance * share, _GROWTH * omega), _RESOLUTION * omega)
 
 
 @kernel
-def continue_scan(site: Site, omega: Floats, size: int, stop: float, origin: float) -> int:
+def continue_scan(
+    site: Site, omega: Floats, size: int, stop: float, origin: float, density: float
+) -> int:
     """Add samples after the first `size`, until two lie past `stop` or the array is full."""
     below, above = 0.0, -1.0
     while size < omega.size and (size < 5 or omega[size - 3] < stop):
         last = omega[size - 1]
         if last >= above:
             below, above = natural_neighbours(site.h, site.left, site.right, last)
-        omega[size] = last + _step(last, below, above, 0.5 * site.delta, origin)
+        omega[size] = last + _step(last, below, above, 0.5 * site.delta, origin, 1 / density)
         size += 1
     return size

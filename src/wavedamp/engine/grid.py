@@ -11,7 +11,6 @@ from wavedamp.engine.limits import AccuracyWarning
 from wavedamp.engine.rows import Problem
 from wavedamp.models.labels import Variable, coordinates, frequency_variables, provenance
 from wavedamp.models.units import units
-from wavedamp.threads import for_each
 from wavedamp.types import Quantities
 
 
@@ -22,13 +21,7 @@ def labelled_norms(
     model = problem.model
     p, g = axis(model.positions(p), "p"), axis(model.viscosities(g), "g")
     problem.mounting.check_stable(p)
-    values = np.empty((5, p.size, g.size))
-
-    def fill(row: int) -> None:
-        # A search starts with H2, so on a first run the two jobs compile different kernels.
-        values[2:, row], values[:2, row] = problem.hinf(p[row], g), problem.h2(p[row], g)
-
-    for_each(fill, p.size, threads)
+    values = problem.sweep(p, g, threads)
     unit, dims = units(model, problem.forcing, problem.output), ("p", "g")
     variables: dict[str, Variable] = {
         name: (dims, values[row], {"long_name": long_name, "units": unit.get(name, "1")})

@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wavedamp.checks import Floats
-from wavedamp.engine.frequencies import continue_scan, scan_step
-from wavedamp.engine.quadratics import BATCH, TABLE, fraction, tabulate
+from wavedamp.engine.frequencies import COARSE, FINE, continue_scan, scan_step
+from wavedamp.engine.quadratics import BATCH, TABLE, ceiling, fraction, tabulate
 from wavedamp.jit import helper, kernel
-from wavedamp.models.elementary import at
+from wavedamp.models.elementary import at, numbers
 from wavedamp.models.system import Site
 from wavedamp.models.waves import WORK
 
@@ -17,18 +17,33 @@ HEIGHT, FREQUENCY, ERROR = range(3)
 # A peak is looked at if a sample is this close to the record, and climbed if a parabola is.
 _SAMPLE_MARGIN = 0.9
 _PARABOLA_MARGIN = 0.985
+# A band is passed over if no coarse sample can be this close, with any viscosity.
+_COARSE_MARGIN = 0.5
 # 1/|H|² is a parabola at a lone resonance. Where its curvature varies by more than this factor, two
 # peaks may hide between the samples, so the stretch is sampled again at this many points.
 _UNEVEN = 0.3
-_CLOSER_LOOK = 41
+_CLOSER_LOOK = numbers(41, 42)[0]
 # A change in |H|² below this is rounding.
 _FLAT = 2e-14
 # The climb ends when a step would gain less than this.
 _GAIN = 1e-12
 _MOST_STEPS = 60
 
-# A peak to climb: the damper's number, a frequency near the top, and the width to try there.
-Candidate = tuple[int, float, float]
+# Peaks to climb are listed three numbers at a time: the damper's number, a frequency near the top,
+# and the width to try there. So many are climbed together, and one damper's batch may add the rest.
+_TOGETHER = 512
+_NONE, _ONE = numbers(2)
+_CANDIDATES = 3 * (_TOGETHER + BATCH * int(_CLOSER_LOOK) // 4)
+
+
+@helper
+def _any_above(table: Floats, size: int, level: float) -> bool:
+    """Whether some viscosity could take |H|² above `level`."""
+    above = 0
+    for i in range(size):
+        top, bottom = ceiling(table, i)
+        above += top > level * bottom
+    return above > 0
 
 
 @helper
@@ -62,16 +77,23 @@ def _collect(
     size: int,
     j: int,
     record: Floats,
-    found: list[Candidate],
-    unclear: list[Candidate],
-) -> None:
-    """Sort the peaks among the samples that could be the highest into those found and unclear."""
+    found: Floats,
+    count: int,
+    unclear: Floats,
+) -> tuple[int, int]:
+    """Sort the peaks among the samples that could be the highest into those found and unclear.
+
+    Returns the new `count` of those found, and the number of ends of unclear stretches. If there is
+    no room for these, every peak counts as clear.
+    """
+    best, ends = record[HEIGHT, j], 0
     for i in range(size):
-        if f[i] > record[HEIGHT, j]:
-            record[HEIGHT, j], record[FREQUENCY, j] = f[i], omega[i]
-    level = _SAMPLE_MARGIN * record[HEIGHT, j]
+        if f[at(i)] > best:
+            best, record[FREQUENCY, j] = f[at(i)], omega[at(i)]
+    record[HEIGHT, j] = best
+    level = _SAMPLE_MARGIN * best
     for i in range(2, size - 2):
-        if f[i] > level and f[i - 1] < f[i] >= f[i + 1]:
+        if f[at(i)] > level and f[i - 1] < f[i] >= f[i + 1]:
             if min(f[i - 1], f[i + 1]) > f[i] * (1 - _FLAT):
                 continue
             curvature, slope = _parabola(omega, f, i)
@@ -80,32 +102,38 @@ def _collect(
                 other = _parabola(omega, f, k)[0] * f[i] / max(f[k], 1e-6 * f[i])
                 lowest, highest = min(lowest, other), max(highest, other)
             shift = -0.5 * slope / curvature
-            if lowest < _UNEVEN * highest and found is not unclear:
-                unclear.append((j, omega[i - 2], omega[i + 2]))
-            elif f[i] > _PARABOLA_MARGIN * record[HEIGHT, j] * (1 + 0.5 * slope * shift):
-                found.append((j, omega[i] + shift, (omega[i + 1] - omega[i - 1]) / 24))
+            if lowest < _UNEVEN * highest and unclear.size:
+                unclear[ends], unclear[ends + 1] = omega[i - 2], omega[i + 2]
+                ends += 2
+            elif f[i] > _PARABOLA_MARGIN * best * (1 + 0.5 * slope * shift):
+                _enter(found, count, j, omega[i] + shift, (omega[i + 1] - omega[i - 1]) / 24)
+                count += 1
+    return count, ends
+
+
+@helper
+def _enter(found: Floats, n: int, j: int, omega: float, width: float) -> None:
+    found[3 * n], found[3 * n + 1], found[3 * n + 2] = j, omega, min(width, 0.5 * omega)
 
 
 @helper
 def _climb(
-    site: Site, gamma: Floats, found: list[Candidate], record: Floats, buffers: Floats
+    site: Site, gamma: Floats, found: Floats, count: int, record: Floats, buffers: Floats
 ) -> int:
     """Take every candidate to its top by ever narrower parabolas, in batches."""
     omega, table, work = buffers[:BATCH], buffers[BATCH : BATCH + TABLE], buffers[BATCH + TABLE :]
     samples = 0
     for step in range(_MOST_STEPS):
-        kept = 0
-        for start in range(0, len(found), BATCH // 3):
-            size = min(BATCH // 3, len(found) - start)
+        kept = _NONE
+        for start in range(0, count, BATCH // 3):
+            size, batch = min(BATCH // 3, count - start), found[3 * start :]
             for n in range(size):
-                _, x, width = found[start + n]
-                for k in range(3):
-                    omega[3 * n + k] = x + (k - 1) * min(width, 0.5 * x)
+                x, width = batch[3 * n + 1], batch[3 * n + 2]
+                omega[3 * n], omega[3 * n + 1], omega[3 * n + 2] = x - width, x, x + width
             tabulate(site, omega, 3 * size, table, work)
             samples += 3 * size
             for n in range(size):
-                j, x, width = found[start + n]
-                width = min(width, 0.5 * x)
+                j, x, width = int(batch[3 * n]), batch[3 * n + 1], batch[3 * n + 2]
                 top, bottom = fraction(table, 3 * n + 1, gamma[j])
                 height = top / bottom
                 top, bottom = fraction(table, 3 * n, gamma[j])
@@ -121,9 +149,9 @@ def _climb(
                     record[HEIGHT, j], record[FREQUENCY, j] = height, x + shift * width * done
                 if not done and height * (1 + 10 * gain + curvature) > 0.999 * record[HEIGHT, j]:
                     narrower = width / 16 if abs(shift) < 1 else width * 0.9
-                    found[kept] = (j, max(x + shift * width, 0.5 * x), narrower)
+                    _enter(found, kept, j, max(x + shift * width, 0.5 * x), narrower)
                     kept += 1
-        del found[kept:]
+        count = kept
         if not kept:
             break
     return samples
@@ -140,29 +168,38 @@ def scan(
     record: Floats,
 ) -> int:
     """Raise the active dampers' records to any higher peak in the band. Returns the work done."""
-    omega, f, buffers = np.empty(BATCH), np.empty(BATCH), np.empty(BATCH + TABLE + WORK)
-    closer, table, work = buffers[:BATCH], buffers[BATCH : BATCH + TABLE], buffers[BATCH + TABLE :]
-    # Numba takes the type of a list from its first item.
-    found, unclear = [(0, 0.0, 0.0)], [(0, 0.0, 0.0)]
-    found.clear()
+    omega, f, unclear, table = np.empty(BATCH), np.empty(BATCH), np.empty(BATCH), np.empty(TABLE)
+    found, buffers = np.empty(_CANDIDATES), np.empty(BATCH + TABLE + WORK)
+    closer, second, work = buffers[:BATCH], buffers[BATCH : BATCH + TABLE], buffers[BATCH + TABLE :]
     first = scan_step(site, low, origin)
-    omega[0] = max(low - 4 * first, 0.25 * low) if low else first
-    size, samples = 1, 0
+    omega[0] = start_of_band = max(low - 4 * first, 0.25 * low) if low else first
+    size, count, samples, coarse = _ONE, _NONE, 0, low > 0
     while True:
-        size = continue_scan(site, omega, size, high, origin)
+        size = continue_scan(site, omega, size, high, origin, COARSE if coarse else FINE)
         tabulate(site, omega, size, table, work)
-        unclear.clear()
+        lowest = np.inf
         for j in active:
-            level = _SAMPLE_MARGIN * record[HEIGHT, j]
-            if _heights(table, size, gamma[j], level, f):
-                _collect(omega, f, size, j, record, found, unclear)
-        for j, start, stop in unclear:
-            for k in range(_CLOSER_LOOK):
-                closer[k] = start + (stop - start) * k / (_CLOSER_LOOK - 1)
-            tabulate(site, closer, _CLOSER_LOOK, table, work)
-            if _heights(table, _CLOSER_LOOK, gamma[j], 0.0, f):
-                _collect(closer, f, _CLOSER_LOOK, j, record, found, found)
-        samples += size + _CLOSER_LOOK * len(unclear) + _climb(site, gamma, found, record, buffers)
+            lowest = min(lowest, record[HEIGHT, j])
+        samples += size
+        near = _any_above(table, size, (_COARSE_MARGIN if coarse else _SAMPLE_MARGIN) * lowest)
+        if near and coarse:
+            omega[0], size, coarse = start_of_band, _ONE, False
+            continue
+        for n in range(active.size if near else 0):
+            j = active[n]
+            if _heights(table, size, gamma[j], _SAMPLE_MARGIN * record[HEIGHT, j], f):
+                count, ends = _collect(omega, f, size, j, record, found, count, unclear)
+                for end in range(0, ends, 2):
+                    start, stop = unclear[end], unclear[end + 1]
+                    for k in range(_CLOSER_LOOK):
+                        closer[k] = start + (stop - start) * k / (_CLOSER_LOOK - 1)
+                    tabulate(site, closer, _CLOSER_LOOK, second, work)
+                    samples += _CLOSER_LOOK
+                    if _heights(second, _CLOSER_LOOK, gamma[j], 0.0, f):
+                        count, _ = _collect(closer, f, _CLOSER_LOOK, j, record, found, count, f[:0])
+            if count >= _TOGETHER or n == active.size - 1:
+                samples += _climb(site, gamma, found, count, record, buffers)
+                count = _NONE
         if omega[size - 3] >= high:
             return samples
         # Each sample needs two on either side to be judged.

@@ -10,7 +10,7 @@ import math
 
 from wavedamp.checks import Floats
 from wavedamp.jit import fused, helper, inlined
-from wavedamp.models.elementary import BLOCK, at, get, inverse, put, square
+from wavedamp.models.elementary import BLOCK, at, get, inverse, mul, put, square
 from wavedamp.models.system import Site
 from wavedamp.models.waves import A, B, E, S, W, solve_block
 
@@ -31,6 +31,13 @@ def fraction(table: Floats, i: int, gamma: float) -> tuple[float, float]:
     return fused(top, top, table[at(_N2 + i)]), fused(bottom, bottom, table[at(_Y1 + i)])
 
 
+@inlined
+def ceiling(table: Floats, i: int) -> tuple[float, float]:
+    """The same of |H|² at γ = 0 plus |H|² at γ = ∞. Since y₀ ≥ 0, no viscosity gives more."""
+    top, bottom = fraction(table, i, 0.0)
+    return fused(table[at(_N1 + i)] * table[at(_N1 + i)], bottom, top), bottom
+
+
 @helper
 def weigh(table: Floats, weights: Floats, size: int) -> None:
     """Multiply |H|² at each frequency by its weight."""
@@ -45,7 +52,7 @@ def weigh(table: Floats, weights: Floats, size: int) -> None:
 def rotated(free: complex, held: complex) -> tuple[float, float, float]:
     """n₀, n₁ and n₂² for the numerator free + γ held."""
     size = math.sqrt(square(held))
-    turned = free * held.conjugate() * (1 / size) if square(held) > _NEGLIGIBLE else free
+    turned = mul(free, held.conjugate()) * (1 / size) if square(held) > _NEGLIGIBLE else free
     return turned.real, size, turned.imag * turned.imag
 
 
@@ -75,14 +82,15 @@ def tabulate(site: Site, omega: Floats, size: int, table: Floats, work: Floats) 
         for i in range(part):
             put(work, S, i, complex(0.0, omega[at(start + i)]))
         for n in range(len(site.elements)):
-            solve_block(work, part, site.delta, site.h, site.elements[n], site.split, site.ends[n])
+            elements, ends = site.elements[n], site.ends[n]
+            solve_block(site.solver, (work, part, site.delta, site.h, elements, site.split, ends))
             for i in range(part):
-                s = get(work, S, i)
+                frequency = get(work, S, i).imag
+                s, gain = complex(0.0, frequency), frequency if site.velocity else 1.0
                 over = inverse(s * get(work, E, i))
-                gain = s.imag if site.velocity else 1.0
-                put(work, A, i, get(work, A, i) * over * gain)
-                put(work, B, i, get(work, B, i) * over * (s * gain))
-                put(work, W, i, get(work, W, i) * over)
+                put(work, A, i, mul(get(work, A, i), over) * gain)
+                put(work, B, i, mul(get(work, B, i), over) * (s * gain))
+                put(work, W, i, mul(get(work, W, i), over))
             if n == 0:
                 for i in range(part):
                     store(table, start + i, get(work, A, i), get(work, B, i), get(work, W, i))

@@ -117,39 +117,41 @@ def _filter(alpha: float, beta: float, x: float, y: float) -> tuple[float, float
     )
 
 
-@helper
-def _breakpoints(steps: Floats) -> Floats:
-    """The differences of the edges' times, rising and without repeats."""
-    differences = [a - b for a in steps[:, 0] for b in steps[:, 0]]
-    differences.sort()
-    lags, size = np.empty(len(differences)), 0
-    for lag in differences:
-        if size == 0 or lag > lags[size - 1]:
-            lags[size] = lag
-            size += 1
-    return lags[:size]
+def ray_energy(site: Site, steps: Floats, gamma: Floats) -> Floats:
+    """For rising γ, the rows (1/π) ∫ |Ha|² dω and its rounding error."""
+    times, p = steps[:, 0].tolist(), snapped(site.left)
+    # The breakpoints of ρ.
+    lags = np.array(sorted({a - b for a in times for b in times}))
+    rho, columns = np.zeros((lags.size, 3)), np.zeros((6, gamma.size))
+    result = np.empty((2, gamma.size))
+    _sum_terms(site.delta, min(p, 1 - p), steps, gamma, lags, rho, columns, result)
+    return result
 
 
 @kernel
-def ray_energy(site: Site, steps: Floats, gamma: Floats) -> Floats:
-    """For rising γ, the rows (1/π) ∫ |Ha|² dω and its rounding error."""
-    epsilon, r = 0.5 * site.delta, min(snapped(site.left), 1 - snapped(site.left))
-    q, size = 1 - r, gamma.size
-    lags = _breakpoints(steps)
-    rho, middle = np.zeros((lags.size, 3)), lags.size // 2
+def _sum_terms(
+    delta: float,
+    r: float,
+    steps: Floats,
+    gamma: Floats,
+    lags: Floats,
+    rho: Floats,
+    columns: Floats,
+    result: Floats,
+) -> None:
+    epsilon, q, size, middle = 0.5 * delta, 1 - r, gamma.size, lags.size // 2
     for i in range(middle + 1):
         _correlate(steps, epsilon, -lags[i], rho[i])
         for part in range(3):
             rho[-1 - i, part] = rho[i, part]
 
     # The stiffest dampers need the most terms, so they come first and the last drop out.
-    columns, result = np.zeros((6, size)), np.empty((2, size))
     for j in range(size):
         alpha = 1 / (1 + gamma[size - 1 - j])
         beta = alpha * gamma[size - 1 - j]
         columns[_ALPHA, j], columns[_BETA, j] = alpha, beta
         result[0, size - 1 - j], columns[_LOG_MU, j], columns[_LOG_NU, j] = _filter(
-            alpha, beta, site.delta * r, site.delta * q
+            alpha, beta, delta * r, delta * q
         )
     _add_term(
         columns, size, 0.0, 0.0, (-rho[middle, 0] / 2, -rho[middle, 1] / 2, -rho[middle, 2] / 2)
@@ -163,7 +165,7 @@ def ray_energy(site: Site, steps: Floats, gamma: Floats) -> Floats:
             if k_next - k > _LONG_RUN:
                 first = _interpolate(lags, rho, piece, epsilon, 2 * (k * r - rest))
                 last = _interpolate(lags, rho, piece, epsilon, 2 * ((k_next - 1) * r - rest))
-                _add_run(columns, active, whole + k, n, k_next - k, site.delta * r, first, last)
+                _add_run(columns, active, whole + k, n, k_next - k, delta * r, first, last)
                 continue
             while k < k_next:
                 value = _interpolate(lags, rho, piece, epsilon, 2 * (k * r - rest))
@@ -179,4 +181,3 @@ def ray_energy(site: Site, steps: Floats, gamma: Floats) -> Floats:
     for j in range(size):
         result[1, j] = 1e-15 * result[0, j] * columns[_SIZE, size - 1 - j]
         result[0, j] *= 2 * columns[_SUM, size - 1 - j]
-    return result

@@ -11,16 +11,20 @@ for each of its edges: the time, and the two levels after it that α and β mult
 """
 
 import math
+from bisect import bisect_left, bisect_right
+from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
+from numba.extending import register_jitable
 
 from wavedamp.checks import Floats
 from wavedamp.engine.decay import DENSITY, END, POINT, kind
 from wavedamp.engine.quadratics import store
-from wavedamp.jit import helper, inlined, kernel
+from wavedamp.jit import helper, inlined
 from wavedamp.models import elements
-from wavedamp.models.elementary import BLOCK, at, get, inverse, put, turn
-from wavedamp.models.system import Site, System
+from wavedamp.models.elementary import BLOCK, at, get, inverse, mul, numbers, put, turn
+from wavedamp.models.system import REMEMBERED, Site, System
 
 # Positions are rounded to multiples of this, so that sums of delays are exact and can coincide.
 QUANTUM = 2.0**-50
@@ -28,35 +32,62 @@ NO_STEPS = np.zeros((0, 3))
 # Levels this small are what rounding leaves of sources that cancel.
 _CANCELLED = 1e-14
 # Rows of the work array.
-_S, _FREE, _HELD, _PASSED = range(4)
+_FREE, _HELD, _PASSED, _STEP, _CHANGES = numbers(5)
+# The changes over so many different delays are kept, since a staircase repeats its widths.
+_KEPT = 8
+
+Table = list[list[float]]
 
 
 def staircase(system: System, site: Site) -> Floats:
     """The steps of a system with one input; none if H falls faster than 1/ω after all."""
+    p, (signals, edges) = snapped(site.left), _without_damper(system)
+    edges = edges.copy()
+    for low, high in ((0.0, p), (p, 1.0)):
+        for delay, weight in _arrivals(*signals, low, high):
+            if weight:
+                other = delay + 2 * (1 - (high - low))
+                edges += (delay, 0.0, 2 * weight), (other, 0.0, -2 * weight)
+    edges.sort()
+    steps, free, held, last_free, last_held = [], 0.0, 0.0, 0.0, 0.0
+    for (time, more_free, more_held), following in pairwise([*edges, (math.inf, 0.0, 0.0)]):
+        free, held = free + more_free, held + more_held
+        if following[0] > time and abs(free - last_free) + abs(held - last_held) > _CANCELLED:
+            steps.append((time, free, held))
+            last_free, last_held = free, held
+    return np.array(steps) if steps else NO_STEPS
+
+
+@lru_cache(REMEMBERED)
+def _without_damper(
+    system: System,
+) -> tuple[
+    tuple[list[float], Table, Table, int, int, list[float]], list[tuple[float, float, float]]
+]:
+    """The first arguments of `_arrivals`, and the edges of the levels that α multiplies."""
     knots, (load, output) = system.tables
-    kinds = kind(system.loads[0]), kind(system.output)
-    x = np.rint(knots / (system.span * QUANTUM)) * QUANTUM
-    return _staircase(x, load, output, *kinds, site.ends[0], snapped(site.left))
+    x, shape = np.rint(knots / (system.span * QUANTUM)) * QUANTUM, system.loads[0]
+    kinds, ends = (kind(shape), kind(system.output)), [shape.left, shape.right]
+    signals = x.tolist(), load.tolist(), output.tolist(), *kinds, ends
+    return signals, [(delay, 4 * w, 0.0) for delay, w in _arrivals(*signals, 0.0, 1.0) if w]
 
 
-@kernel
+@register_jitable  # type: ignore[untyped-decorator]
 def snapped(p: float) -> float:
-    return float(min(max(np.rint(p / QUANTUM) * QUANTUM, QUANTUM), 1 - QUANTUM))
+    return min(max(round(p / QUANTUM) * QUANTUM, QUANTUM), 1 - QUANTUM)
 
 
-@helper
-def _density(x: Floats, table: Floats, place: float, after: bool) -> float:
+def _density(x: list[float], table: Table, place: float, after: bool) -> float:
     """The density just after or just before a place."""
-    for k in range(x.size - 1):
-        if (x[k] <= place < x[k + 1]) if after else (x[k] < place <= x[k + 1]):
-            first, last = table[k, elements.FIRST], table[k, elements.LAST]
-            return float(first + (last - first) * (place - x[k]) / (x[k + 1] - x[k]))
-    return 0.0
+    k = (bisect_right if after else bisect_left)(x, place) - 1
+    if not 0 <= k < len(x) - 1:
+        return 0.0
+    first, last = table[k][elements.FIRST], table[k][elements.LAST]
+    return first + (last - first) * (place - x[k]) / (x[k + 1] - x[k])
 
 
-@helper
 def _sources(
-    x: Floats, table: Floats, sort: int, ends: Floats, low: float, high: float
+    x: list[float], table: Table, sort: int, ends: list[float], low: float, high: float
 ) -> list[tuple[float, float, float]]:
     """Each source on a stretch: its place, and its weights as the left and the right of a pair."""
     found = [(low, ends[0] * (low == 0), 0.0), (high, 0.0, ends[1] * (high == 1))]
@@ -65,28 +96,34 @@ def _sources(
         found = [(low, -first, first), (high, last, -last)]
     elif sort == POINT:
         found.clear()
-    for k in range(1, x.size - 1):
-        jump = table[k, elements.FIRST] - table[k - 1, elements.LAST]
-        weight = jump if sort == DENSITY else table[k, elements.POINT]
+    for k in range(1, len(x) - 1):
+        jump = table[k][elements.FIRST] - table[k - 1][elements.LAST]
+        weight = jump if sort == DENSITY else table[k][elements.POINT]
         if low < x[k] < high and weight and sort != END:
             found.append((x[k], -weight if sort == DENSITY else weight, weight))
     return found
 
 
-@helper
 def _arrivals(
-    x: Floats, load: Floats, output: Floats, b: int, c: int, ends: Floats, low: float, high: float
+    x: list[float],
+    load: Table,
+    output: Table,
+    b: int,
+    c: int,
+    ends: list[float],
+    low: float,
+    high: float,
 ) -> list[tuple[float, float]]:
     """The delays and weights in σ H sinh(σL) exp(−σL), for a stretch held at both ends."""
     local = 0.0
-    for k in range(x.size - 1):
+    for k in range(len(x) - 1):
         start, stop = max(x[k], low), min(x[k + 1], high)
         if b == c == DENSITY and start < stop:
             middle = _density(x, load, 0.5 * (start + stop), True)
-            local += (stop - start) * middle * output[k, elements.FIRST]
+            local += (stop - start) * middle * output[k][elements.FIRST]
         elif low < x[k] < high and b + c == POINT + DENSITY:
-            local += output[k, elements.POINT] * load[k, elements.FIRST]
-            local += load[k, elements.POINT] * output[k - 1, elements.LAST]
+            local += output[k][elements.POINT] * load[k][elements.FIRST]
+            local += load[k][elements.POINT] * output[k - 1][elements.LAST]
     terms = [(0.0, 0.5 * local), (2 * (high - low), -0.5 * local)]
     if b == c == DENSITY:
         return terms
@@ -105,30 +142,6 @@ def _arrivals(
     return terms
 
 
-@kernel
-def _staircase(
-    x: Floats, load: Floats, output: Floats, b: int, c: int, ends: Floats, p: float
-) -> Floats:
-    edges = [(0.0, 0.0, 0.0)]
-    for low, high in ((0.0, 1.0), (0.0, p), (p, 1.0)):
-        for delay, weight in _arrivals(x, load, output, b, c, ends, low, high):
-            if high - low == 1:
-                edges.append((delay, 4 * weight, 0.0))
-            else:
-                edges.append((delay, 0.0, 2 * weight))
-                edges.append((delay + 2 * (1 - (high - low)), 0.0, -2 * weight))
-    edges.sort()
-    steps = np.zeros((len(edges), 3))
-    size, free, held, last_free, last_held = 0, 0.0, 0.0, 0.0, 0.0
-    for k, edge in enumerate(edges):
-        free, held = free + edge[1], held + edge[2]
-        complete = k + 1 == len(edges) or edges[k + 1][0] > edge[0]
-        if complete and abs(free - last_free) + abs(held - last_held) > _CANCELLED:
-            steps[size, 0], steps[size, 1], steps[size, 2] = edge[0], free, held
-            size, last_free, last_held = size + 1, free, held
-    return steps[:size]
-
-
 @inlined
 def _change(omega: float, delay: float, shrink: float) -> complex:
     """exp(−σ delay) − 1, given `shrink` = exp(−Re σ delay) − 1."""
@@ -137,33 +150,52 @@ def _change(omega: float, delay: float, shrink: float) -> complex:
 
 
 @helper
+def _add_step(work: Floats, size: int, row: int, free: float, held: float) -> None:
+    """Add a step with these levels, over whose width the change is in `row`."""
+    for i in range(size):
+        put(work, _STEP, i, get(work, row, i))
+    for i in range(size):
+        before = get(work, _PASSED, i)
+        change = mul(before, get(work, _STEP, i))
+        put(work, _PASSED, i, before + change)
+        put(work, _FREE, i, get(work, _FREE, i) - free * change)
+        put(work, _HELD, i, get(work, _HELD, i) - held * change)
+
+
+@helper
 def tabulate_rays(
     site: Site, steps: Floats, omega: Floats, size: int, table: Floats, work: Floats
 ) -> None:
     """Fill a table of `wavedamp.engine.quadratics` for Ha. A delay of all of it does not count."""
     epsilon, p = 0.5 * site.delta, snapped(site.left)
-    left, right = math.expm1(-site.delta * p), math.expm1(-site.delta * (1 - p))
+    delays = np.empty(_KEPT + 1)
     for start in range(0, size, BLOCK):
         part = min(BLOCK, size - start)
         first = math.exp(-epsilon * steps[0, 0])
         for i in range(part):
-            put(work, _S, i, complex(0.0, omega[at(start + i)]))
             put(work, _PASSED, i, complex(first, 0.0))
             put(work, _FREE, i, 0j)
             put(work, _HELD, i, 0j)
-        for k in range(len(steps) - 1):
-            width, free, held = steps[k + 1, 0] - steps[k, 0], steps[k, 1], steps[k, 2]
-            shrink = math.expm1(-epsilon * width)
-            for i in range(part):
-                before = get(work, _PASSED, i)
-                change = before * _change(get(work, _S, i).imag, width, shrink)
-                put(work, _PASSED, i, before + change)
-                put(work, _FREE, i, get(work, _FREE, i) - free * change)
-                put(work, _HELD, i, get(work, _HELD, i) - held * change)
+        # The first two delays are those of A and B.
+        kept = 0
+        for k in range(-2, len(steps) - 1):
+            delay = steps[k + 1, 0] - steps[k, 0] if k >= 0 else 2 * p if k == -2 else 2 * (1 - p)
+            slot = 0 if k >= 0 else kept
+            while slot < kept and delays[slot] != delay:
+                slot += 1
+            if slot == kept:
+                delays[slot], kept = delay, min(kept + 1, _KEPT)
+                shrink = math.expm1(-epsilon * delay)
+                for i in range(part):
+                    put(work, _CHANGES + slot, i, _change(omega[at(start + i)], delay, shrink))
+            if k >= 0:
+                _add_step(work, part, _CHANGES + slot, steps[k, 1], steps[k, 2])
         for i in range(part):
-            frequency = get(work, _S, i).imag
-            a, b = _change(frequency, 2 * p, left), _change(frequency, 2 * (1 - p), right)
-            over = inverse(a * b)
-            scale = over * inverse(complex(epsilon, frequency))
-            y = -2 * (a + b + a * b) * over
-            store(table, start + i, get(work, _FREE, i) * scale, get(work, _HELD, i) * scale, y)
+            a, b = get(work, _CHANGES, i), get(work, _CHANGES + 1, i)
+            over = inverse(mul(a, b))
+            scale = mul(over, inverse(complex(epsilon, omega[at(start + i)])))
+            put(work, _FREE, i, mul(get(work, _FREE, i), scale))
+            put(work, _HELD, i, mul(get(work, _HELD, i), scale))
+            put(work, _PASSED, i, -2 * mul(a + b + mul(a, b), over))
+        for i in range(part):
+            store(table, start + i, get(work, _FREE, i), get(work, _HELD, i), get(work, _PASSED, i))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,11 +19,15 @@ from wavedamp.models.mounting import Mounting
 from wavedamp.models.signals import Forcing, Output, parse_forcing, parse_output
 from wavedamp.models.structure import Structure
 from wavedamp.models.system import System
+from wavedamp.threads import for_runs
 from wavedamp.types import ForcingSpec, OutputSpec
 
 
 class Solver(Protocol):
     """The norms of a scaled system at one position, for rising γ; or one column for all of them."""
+
+    # At how many positions in a run one norm is best found, before the other.
+    run: ClassVar[int]
 
     @property
     def system(self) -> System | Assembly: ...
@@ -106,18 +110,45 @@ class Problem:
     def h2(self, p: float, g: Floats) -> Floats:
         """The rows H2 and its relative error."""
         gamma, columns = self._distinct(g)
-        squared, error = self.solver.h2_squared(p, gamma) + np.zeros(gamma.size)
-        relative = np.divide(error, 2 * squared, out=np.zeros(gamma.size), where=squared > 0)
-        scale = self.solver.system.gain * math.sqrt(self.model.rate)
-        return np.array([np.sqrt(squared) * scale, relative])[:, columns]
+        values = self.solver.h2_squared(p, gamma) + np.zeros(gamma.size)
+        self._scale_h2(values)
+        return values[:, columns]
 
     def hinf(self, p: float, g: Floats) -> Floats:
         """The rows H∞, its frequency and its relative error."""
         gamma, columns = self._distinct(g)
-        result = self.solver.hinf(p, gamma) + np.zeros(gamma.size)
-        result[0] *= self.solver.system.gain
-        result[1] *= self.model.rate
-        return result[:, columns]
+        values = self.solver.hinf(p, gamma) + np.zeros(gamma.size)
+        self._scale_hinf(values)
+        return values[:, columns]
+
+    def sweep(self, p: Floats, g: Floats, threads: int) -> Floats:
+        """The rows of `h2` and then those of `hinf`, each over (p, g)."""
+        (gamma, columns), solver = self._distinct(g), self.solver
+        values = np.empty((5, p.size, gamma.size))
+
+        places = p.tolist()
+
+        def fill(rows: range) -> None:
+            # A search starts with H2, so on a first run the two jobs compile different kernels.
+            for row in rows:
+                values[2:, row] = solver.hinf(places[row], gamma)
+            for row in rows:
+                values[:2, row] = solver.h2_squared(places[row], gamma)
+
+        for_runs(fill, p.size, threads, solver.run)
+        self._scale_h2(values[:2])
+        self._scale_hinf(values[2:])
+        return values[:, :, columns]
+
+    def _scale_h2(self, values: Floats) -> None:
+        """From the solver's H2² and its absolute error, in place."""
+        squared, error = values
+        error[...] = np.divide(error, 2 * squared, out=np.zeros(error.shape), where=squared > 0)
+        squared[...] = np.sqrt(squared) * (self.solver.system.gain * math.sqrt(self.model.rate))
+
+    def _scale_hinf(self, values: Floats) -> None:
+        values[0] *= self.solver.system.gain
+        values[1] *= self.model.rate
 
     def value(self, norm: str, p: float, g: float) -> float:
         """The norm "h2" or "hinf" with one damper."""
@@ -129,9 +160,9 @@ class Problem:
         values = system.transfer(p, s / self.model.rate, gamma)
         return np.asarray(system.gain * np.linalg.norm(values, axis=1))
 
-    def _distinct(self, g: Floats) -> tuple[Floats, NDArray[np.intp]]:
+    def _distinct(self, g: Floats) -> tuple[Floats, NDArray[np.intp] | slice]:
         """The distinct scaled viscosities in rising order, and where each g is among them."""
         gamma = self.mounting.scaled(g)
         if (gamma[1:] > gamma[:-1]).all():
-            return gamma, np.arange(g.size)
+            return gamma, slice(None)
         return np.unique(gamma, return_inverse=True)

@@ -56,13 +56,16 @@ def search(
     site: Site,
     found: Floats,
     gamma: Floats,
+    active: NDArray[np.int64],
     origin: float,
     rtol: float,
     stop: float,
     record: Floats,
 ) -> None:
-    """Raise the records to the highest peaks up to `stop`, and bound what the rest could add."""
-    active = np.arange(gamma.size)
+    """Raise the records to the highest peaks up to `stop`, and bound what the rest could add.
+
+    `active` numbers all the dampers, and is overwritten.
+    """
     narrow = max(_NARROW, 2 * site.delta)
     samples = scan(site, gamma, active, origin, 0.0, narrow, record)
     # The short side's first resonance may tower over all before it, which then need no scan.

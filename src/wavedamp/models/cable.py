@@ -68,8 +68,8 @@ class Cable(String):
 
     Example:
         >>> import wavedamp as wd
-        >>> stay = wd.Cable("546.9 m", "6240.5 kN", "91.3 kg/m", "0.1%", "1888 kN*m^2",
-        ...                 axial_stiffness="2178 MN", inclination=23)
+        >>> data = "546.9 m", "6240.5 kN", "91.3 kg/m", "0.1%", "1888 kN*m^2"
+        >>> stay = wd.Cable(*data, axial_stiffness="2178 MN", inclination=23)
         >>> print(f"{stay.irvine_parameter:.2f} {stay.first_frequency:.4f}")
         1.82 0.2566
     """

@@ -14,15 +14,26 @@ from wavedamp.jit import fused, inlined
 # So many frequencies at a time keep a kernel's rows in the first-level cache.
 BLOCK = 64
 
-# Taylor coefficients, highest first, to below 1e-17 on the reduced ranges.
-_EXP = np.array([1 / math.factorial(k) for k in range(13, 0, -1)])
-_SIN = np.array([(-1) ** k / math.factorial(2 * k + 1) for k in range(10, -1, -1)])
-_COS = np.array([(-1) ** k / math.factorial(2 * k) for k in range(11, -1, -1)])
+# Taylor coefficients, highest first, to below 1e-17 on the reduced ranges. Each series is summed
+# as its odd and its even terms, which the processor works on side by side.
+_EXP = tuple(1 / math.factorial(k) for k in range(14, 0, -1))
+_SIN = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(11, -1, -1))
+_COS = tuple((-1) ** k / math.factorial(2 * k) for k in range(11, -1, -1))
+# atanh(t)/t as a series in t², to below 1e-17 for |t| < 0.2.
+_ATANH = tuple(1 / (2 * k + 1) for k in range(11, -1, -1))
+_ROOT_HALF_BITS = np.float64(math.sqrt(0.5)).view(np.int64)
+# The tangents of π/16, π/8 and 3π/16, which divide an octant.
+_TAN_1, _TAN_2, _TAN_3 = (math.tan(k * math.pi / 16) for k in (1, 2, 3))
 # ln 2 in two parts, the first short enough to be multiplied exactly.
 _LN2_HIGH = 0.693145751953125
 _LN2_LOW = 1.4286068203094173e-06
 # e to this power is the smallest that is not yet subnormal.
 _UNDERFLOW = -708.0
+
+
+def numbers(*bounds: int) -> list[int]:
+    """A range of constants for kernels. For each plain int, Numba compiles a callee again."""
+    return list(np.array(range(*bounds), np.int64))
 
 
 @inlined
@@ -84,14 +95,21 @@ def root(value: complex) -> complex:
 
 
 @inlined
+def _series(coefficients: tuple[float, ...], x: float) -> float:
+    odd, even = coefficients[0], coefficients[1]
+    for n in range(1, len(coefficients) // 2):
+        odd = fused(odd, x * x, coefficients[2 * n])
+        even = fused(even, x * x, coefficients[2 * n + 1])
+    return fused(odd, x, even)
+
+
+@inlined
 def decay(x: float) -> tuple[float, float]:
     """exp(x) and exp(x) − 1, for x ≤ 0 or a little above."""
     clipped = max(x, _UNDERFLOW)
     k = np.rint(clipped * (1 / math.log(2)))
     rest = (clipped - k * _LN2_HIGH) - k * _LN2_LOW
-    series = 0.0
-    for n in range(_EXP.size):
-        series = fused(series, rest, _EXP[n])
+    series = _series(_EXP, rest)
     power = np.int64((np.int64(np.int32(k)) + 1023) << 52).view(np.float64)
     change = power * (series * rest)
     return (power + change) if x > _UNDERFLOW else 0.0, change + (power - 1.0)
@@ -102,9 +120,24 @@ def turn(angle: float) -> tuple[float, float]:
     """The sine and cosine, up to a common sign, and as exact as the rounding of `angle` allows."""
     halves = angle * (1 / math.pi)
     rest = (halves - np.rint(halves)) * math.pi
-    sine = cosine = 0.0
-    for n in range(_SIN.size):
-        sine = fused(sine, rest * rest, _SIN[n])
-    for n in range(_COS.size):
-        cosine = fused(cosine, rest * rest, _COS[n])
-    return sine * rest, cosine
+    return _series(_SIN, rest * rest) * rest, _series(_COS, rest * rest)
+
+
+@inlined
+def logarithm(value: complex) -> complex:
+    """The logarithm of a number whose real part is 0 or more."""
+    bits = np.float64(square(value)).view(np.int64)
+    k = (bits - _ROOT_HALF_BITS) >> 52
+    mantissa = np.int64(bits - (k << 52)).view(np.float64)
+    x, y = value.real, abs(value.imag)
+    a, b = (x, y) if y > x else (y, x)
+    # The angle is measured from the nearest multiple of π/8.
+    tangent = 1.0 if a > _TAN_3 * b else _TAN_2 if a > _TAN_1 * b else 0.0
+    eighths = 2.0 if a > _TAN_3 * b else 1.0 if a > _TAN_1 * b else 0.0
+    s, t = (mantissa - 1) / (mantissa + 1), fused(-tangent, b, a) / fused(tangent, a, b)
+    atanh, atan = _series(_ATANH, s * s), _series(_ATANH, -t * t)
+    angle = fused(atan, t, eighths * (math.pi / 8))
+    return complex(
+        fused(atanh, s, np.float64(np.int32(k)) * (0.5 * math.log(2))),
+        math.copysign(0.5 * math.pi - angle if y > x else angle, value.imag),
+    )

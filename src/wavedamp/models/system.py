@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,10 +17,12 @@ from wavedamp.models.mounting import weights
 from wavedamp.models.shapes import Shape
 from wavedamp.models.signals import Forcing, Output
 from wavedamp.models.structure import Structure
-from wavedamp.models.waves import mismatch, solve
+from wavedamp.models.waves import block_solver, mismatch, solve
 
 # Where the denominator of H is below this share of its terms, it has lost digits.
 _MATCHED = 0.1
+# So many answers about a system are kept, for both norms of a row and for the next rows.
+REMEMBERED = 32
 
 
 class Site(NamedTuple):
@@ -28,6 +30,7 @@ class Site(NamedTuple):
 
     `h` is the spacing of the masses, and no natural frequency is above `band`. `left` and `right`
     are the lengths of the two sides. `elements` and `ends` have one entry for each input.
+    `solver` is an address, so a site must not leave its process.
     """
 
     delta: float
@@ -39,6 +42,11 @@ class Site(NamedTuple):
     elements: Floats
     split: int
     ends: Floats
+    solver: int
+
+
+# A site without inputs, on which a kernel can be compiled before any other.
+NOWHERE = Site(1.0, 0.0, math.inf, 0.5, 0.5, False, np.empty((0, 0, 6)), 0, np.empty((0, 2)), 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,14 +94,15 @@ class System:
     def _ends(self) -> Floats:
         return np.array([[load.left, load.right] for load in self.loads], dtype=float)
 
-    def places(self, p: Floats) -> Floats:
-        """Positions on the model as places from 0 to `span`."""
-        return np.asarray(np.rint(p / self.model.length * self.span)) if self.is_lumped else p
+    def place(self, p: float) -> float:
+        """A position on the model as a place from 0 to `span`."""
+        return float(round(p / self.model.length * self.span) if self.is_lumped else p)
 
     def is_idle(self, place: float) -> bool:
         """Whether a damper there does nothing, because the place is an end."""
         return place in (0, self.span)
 
+    @lru_cache(REMEMBERED)  # noqa: B019
     def site(self, place: float) -> Site:
         """The system cut at `place`. An end is replaced by the middle: use it with γ = 0."""
         if self.is_idle(place):
@@ -102,8 +111,9 @@ class System:
         h, band = (1 / self.span, 2 * self.span) if self.is_lumped else (0.0, math.inf)
         elements, split = cut(knots, tables[:-1], tables[-1], float(place), h)
         left, right = float(place / self.span), float((self.span - place) / self.span)
+        delta, ends = float(self.model.delta), self._ends
         return Site(
-            self.model.delta, h, band, left, right, self.velocity, elements, split, self._ends
+            delta, h, band, left, right, self.velocity, elements, split, ends, block_solver()
         )
 
     def parts(self, place: float, s: Complexes, index: int = 0) -> Complexes:
@@ -113,7 +123,7 @@ class System:
 
     def transfer(self, p: float, s: Complexes, gamma: Floats | float) -> Complexes:
         """`response` with the damper at a position on the model."""
-        return self.response(float(self.places(np.array(p))), s, gamma)
+        return self.response(self.place(float(p)), s, gamma)
 
     def response(self, place: float, s: Complexes, gamma: Floats | float) -> Complexes:
         """The scaled H at each pair of `s` and `gamma`, with a last axis for the inputs."""

@@ -20,8 +20,8 @@ for the integrals; h = 0 gives the string. Each step is scaled by exp(−Re κw)
 overflows, and no formula takes a difference that vanishes as s → 0.
 """
 
-import cmath
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -29,14 +29,17 @@ from numba.extending import register_jitable
 
 from wavedamp.checks import Complexes, Floats
 from wavedamp.jit import helper, inlined, kernel
+from wavedamp.linking import caller, own_address
 from wavedamp.models.elementary import (
     BLOCK,
     decay,
     dot,
     get,
     inverse,
+    logarithm,
     mad,
     mul,
+    numbers,
     put,
     root,
     square,
@@ -47,10 +50,12 @@ from wavedamp.models.elementary import (
 # point weights of load and output at its start.
 WIDTH, LOAD, SLOPE, WEIGHT, FORCE, PROBE = range(6)
 
-# The rows of the work array: s; the results; what depends on s alone; the state of each side.
-S, A, B, W, E = range(5)
-_KAPPA, _ZETA2, _OVER_ZETA, _OVER_Z2, _C2, _CUBIC, _LINEAR = range(5, 12)
-_PHI, _PSI, _MB, _MC, _Y, _DY = range(12, 18)
+# The rows of the work array: s; the results; what depends on s alone; what on the element too; the
+# state of each side.
+S, A, B, W, E = numbers(5)
+_KAPPA, _ZETA2, _OVER_ZETA, _OVER_Z2, _C2, _CUBIC, _LINEAR = numbers(5, 12)
+_COSH, _SINH, _SHRINK, _ODD = numbers(12, 16)
+_PHI, _PSI, _MB, _MC, _Y, _DY = numbers(16, 22)
 _OTHER_SIDE = 6
 WORK = 2 * BLOCK * (_DY + 1 + _OTHER_SIDE)
 
@@ -63,6 +68,8 @@ _TINY_C2 = 1e-16
 # (u cosh u − sinh u)/u³ and (sinh u − u)/u³ as series in u², to 1e-17 for |u| < 1/2 and |u| < 1.
 _BEND = np.array([(2 * k + 2) / math.factorial(2 * k + 3) for k in range(6, -1, -1)])
 _EXCESS = np.array([1 / math.factorial(2 * k + 3) for k in range(8, -1, -1)])
+# asinh(u)/u as a series in u², to 1e-17 for |u| < 1/10.
+_ASINH = np.array([math.comb(2 * k, k) / (-4) ** k / (2 * k + 1) for k in range(7, -1, -1)])
 
 
 @register_jitable  # type: ignore[untyped-decorator]
@@ -92,7 +99,7 @@ def natural_neighbours(h: float, left: float, right: float, omega: float) -> tup
 
 @inlined
 def _z_squared(s: complex, delta: float) -> complex:
-    z2 = s * (s + delta)
+    z2 = mul(s, s + delta)
     return z2 if square(z2) > TINY_Z2**2 else complex(TINY_Z2, 0.0)
 
 
@@ -105,7 +112,7 @@ def _string_waves(work: Floats, size: int, delta: float) -> None:
         put(work, _KAPPA, i, z)
         put(work, _ZETA2, i, z2)
         put(work, _OVER_ZETA, i, over_z)
-        put(work, _OVER_Z2, i, over_z * over_z)
+        put(work, _OVER_Z2, i, mul(over_z, over_z))
         put(work, _C2, i, 1 + 0j)
         put(work, _CUBIC, i, 1 + 0j)
         put(work, _LINEAR, i, 0j)
@@ -118,25 +125,37 @@ def _chain_waves(work: Floats, size: int, delta: float, h: float) -> None:
         z2 = _z_squared(get(work, S, i), delta)
         c2 = 1 + 0.25 * h * h * z2
         c2 = c2 if square(c2) > _TINY_C2**2 else complex(_TINY_C2, 0.0)
-        z, c = root(z2), root(c2)
-        half = 0.5 * h * z
-        if square(half) < 0.01:
-            theta = 2 * cmath.asinh(half)
-        else:
-            growth = half + c
-            theta = complex(math.log(square(growth)), 2 * math.atan2(growth.imag, growth.real))
-        kappa, over_zeta, over_z2 = theta * (1 / h), inverse(z * c), inverse(z2)
-        cubic = kappa * kappa * over_z2 * kappa * over_zeta
-        excess = 0j
-        for n in range(_EXCESS.size):
-            excess = excess * (theta * theta) + _EXCESS[n]
-        put(work, _KAPPA, i, kappa)
-        put(work, _ZETA2, i, z2 * c2)
-        put(work, _OVER_ZETA, i, over_zeta)
-        put(work, _OVER_Z2, i, over_z2)
+        put(work, _ZETA2, i, z2)
         put(work, _C2, i, c2)
+        put(work, _OVER_Z2, i, inverse(z2))
+        put(work, _CUBIC, i, 0j)
+        put(work, _LINEAR, i, 0j)
+    for i in range(size):
+        put(work, _SINH, i, root(get(work, _ZETA2, i)))
+        put(work, _COSH, i, root(get(work, _C2, i)))
+    for i in range(size):
+        z = get(work, _SINH, i)
+        put(work, _SINH, i, 0.5 * h * z)
+        put(work, _ZETA2, i, mul(get(work, _ZETA2, i), get(work, _C2, i)))
+        put(work, _OVER_ZETA, i, inverse(mul(z, get(work, _COSH, i))))
+    long_waves = 0
+    for i in range(size):
+        half = logarithm(get(work, _SINH, i) + get(work, _COSH, i))
+        put(work, _KAPPA, i, half * (2 / h))
+        long_waves += square(half) < 0.3
+    # Only waves with |κh| < 1 can be longer than an element, and need the series.
+    for i in range(size if long_waves else 0):
+        sinh, series, excess = get(work, _SINH, i), 0j, 0j
+        for n in range(_ASINH.size):
+            series = mad(series, mul(sinh, sinh), complex(_ASINH[n], 0.0))
+        kappa = mul(series, sinh) * (2 / h) if square(sinh) < 0.01 else get(work, _KAPPA, i)
+        kappa2 = mul(kappa, kappa)
+        cubic = mul(mul(kappa2, get(work, _OVER_Z2, i)), mul(kappa, get(work, _OVER_ZETA, i)))
+        for n in range(_EXCESS.size):
+            excess = mad(excess, kappa2 * (h * h), complex(_EXCESS[n], 0.0))
+        put(work, _KAPPA, i, kappa)
         put(work, _CUBIC, i, cubic)
-        put(work, _LINEAR, i, cubic * excess * (h * h))
+        put(work, _LINEAR, i, mul(cubic, excess) * (h * h))
 
 
 @helper
@@ -150,26 +169,63 @@ def _pass_points(work: Floats, size: int, force: float, probe: float) -> None:
 
 
 @helper
-def _cross(work: Floats, size: int, w: float, b: float, slope: float, c: float, h: float) -> None:
-    """Carry the state over an element of width w, by way of its middle, where the load is b."""
-    for i in range(size):
-        u = get(work, _KAPPA, i) * (0.5 * w)
-        shrink, change = decay(-u.real)
-        sh = -0.5 * change * (1 + shrink)
-        sine, cosine = turn(u.imag)
-        cosh = complex((1 - sh) * cosine, sh * sine)
-        sinh = mul(complex(sh * cosine, (1 - sh) * sine), get(work, _OVER_ZETA, i))
-        stiff = mul(get(work, _ZETA2, i), sinh)
-        # The integrals over the element of the even free solution, and of ξ times the odd one.
-        even = 2 * mul(get(work, _C2, i), sinh)
-        bend, u2 = 0j, mul(u, u)
-        for n in range(_BEND.size):
-            bend = mad(bend, u2, complex(_BEND[n], 0.0))
-        cube = 0.25 * w * w * w * shrink
-        near = dot(get(work, _CUBIC, i), cube * bend, get(work, _LINEAR, i), w * cosh)
-        far = mul(w * cosh - 2 * sinh, get(work, _OVER_Z2, i))
-        odd = near if square(u) < 0.25 else far
+def _free_solutions(work: Floats, size: int, w: float, loaded: bool) -> None:
+    """The even and the odd one at ξ = w/2, and the integral over the element of ξ times the odd.
 
+    Short loops are faster than one long one, since the processor can overlap their turns.
+    """
+    for i in range(size):
+        shrink, change = decay(get(work, _KAPPA, i).real * (-0.5 * w))
+        put(work, _SHRINK, i, complex(shrink, -0.5 * change * (1 + shrink)))
+    for i in range(size):
+        sh = get(work, _SHRINK, i).imag
+        sine, cosine = turn(get(work, _KAPPA, i).imag * (0.5 * w))
+        put(work, _COSH, i, complex((1 - sh) * cosine, sh * sine))
+        put(work, _SINH, i, complex(sh * cosine, (1 - sh) * sine))
+    long_waves = 0
+    for i in range(size):
+        sinh = mul(get(work, _SINH, i), get(work, _OVER_ZETA, i))
+        put(work, _SINH, i, sinh)
+        put(work, _ODD, i, mul(w * get(work, _COSH, i) - 2 * sinh, get(work, _OVER_Z2, i)))
+        long_waves += square(get(work, _KAPPA, i)) * (w * w) < 1
+    for i in range(size if long_waves and loaded else 0):
+        kappa, bend = get(work, _KAPPA, i), 0j
+        for n in range(_BEND.size):
+            bend = mad(bend, mul(kappa, kappa) * (0.25 * w * w), complex(_BEND[n], 0.0))
+        bend *= 0.25 * w * w * w * get(work, _SHRINK, i).real
+        near = dot(get(work, _CUBIC, i), bend, get(work, _LINEAR, i), w * get(work, _COSH, i))
+        put(work, _ODD, i, near if square(kappa) * (w * w) < 1 else get(work, _ODD, i))
+
+
+@helper
+def _leave_end(work: Floats, size: int, element: Floats, end: float, h: float) -> None:
+    """`_cross` for the first element, before which φ, mc and y are 0, ψ is 1 and mb is `end`."""
+    w, b, slope, c = element[WIDTH], element[LOAD], element[SLOPE], element[WEIGHT]
+    dy = element[PROBE] * end
+    for i in range(size):
+        cosh, sinh, odd = get(work, _COSH, i), get(work, _SINH, i), get(work, _ODD, i)
+        even, tilt = 2 * mul(get(work, _C2, i), sinh), slope * odd
+        moment, shrink = mul(even, sinh), get(work, _SHRINK, i).real
+        phi, psi = 2 * mul(sinh, cosh), dot(cosh, cosh, mul(get(work, _ZETA2, i), sinh), sinh)
+        put(work, _PHI, i, phi)
+        put(work, _PSI, i, psi)
+        put(work, _MB, i, mad(tilt, cosh, end * shrink * shrink + b * moment))
+        put(work, _MC, i, c * moment)
+        inner = (b * c) * (odd - (0.5 * h * h) * sinh)
+        put(work, _Y, i, mad(2 * sinh, inner, dy * phi + (c * end) * moment))
+        own = mad(cosh, inner, dy * psi + (0.5 * w * b * c) * moment)
+        put(work, _DY, i, mad(even, (c * end) * cosh + (0.5 * c) * tilt, own))
+
+
+@helper
+def _cross(work: Floats, size: int, element: Floats, h: float) -> None:
+    """Carry the state over an element of width w, by way of its middle, where the load is b."""
+    w, b, slope, c = element[WIDTH], element[LOAD], element[SLOPE], element[WEIGHT]
+    for i in range(size):
+        cosh, sinh, odd = get(work, _COSH, i), get(work, _SINH, i), get(work, _ODD, i)
+        stiff, shrink = mul(get(work, _ZETA2, i), sinh), get(work, _SHRINK, i).real
+        # The integral over the element of the even free solution.
+        even = 2 * mul(get(work, _C2, i), sinh)
         phi, psi = get(work, _PHI, i), get(work, _PSI, i)
         mid_phi, mid_psi = dot(phi, cosh, psi, sinh), dot(psi, cosh, phi, stiff)
         put(work, _PHI, i, dot(mid_phi, cosh, mid_psi, sinh))
@@ -191,25 +247,10 @@ def _cross(work: Floats, size: int, w: float, b: float, slope: float, c: float, 
         put(work, _DY, i, dy + dot(psi, mad(cosh, inner, skew), outer, mad(phi, cosh, mid_phi)))
 
 
-@helper
-def _sweep(work: Floats, size: int, elements: Floats, end: float, h: float) -> None:
-    for i in range(2 * BLOCK * _PHI, 2 * BLOCK * (_DY + 1)):
-        work[i] = 0.0
-    for i in range(size):
-        put(work, _PSI, i, 1 + 0j)
-        put(work, _MB, i, complex(end, 0.0))
-    for k in range(len(elements)):
-        row = elements[k]
-        if row[FORCE] or row[PROBE]:
-            _pass_points(work, size, row[FORCE], row[PROBE])
-        if row[WIDTH]:
-            _cross(work, size, row[WIDTH], row[LOAD], row[SLOPE], row[WEIGHT], h)
-
-
-@helper
-def solve_block(
+@kernel
+def _solve_block(
     work: Floats, size: int, delta: float, h: float, elements: Floats, split: int, ends: Floats
-) -> None:
+) -> int:
     """Fill the rows A, B, W and E from the first `size` values in the row S.
 
     The elements before `split` lead from the left end to p, and the others from the right end.
@@ -218,10 +259,20 @@ def solve_block(
         _chain_waves(work, size, delta, h)
     else:
         _string_waves(work, size, delta)
-    _sweep(work, size, elements[:split], ends[0], h)
-    for i in range(2 * BLOCK * _PHI, 2 * BLOCK * (_DY + 1)):
-        work[i + 2 * BLOCK * _OTHER_SIDE] = work[i]
-    _sweep(work, size, elements[split:], ends[1], h)
+    for k in range(len(elements)):
+        element, first = elements[k], k == 0 or k == split
+        if k == split:
+            for i in range(2 * BLOCK * _PHI, 2 * BLOCK * (_DY + 1)):
+                work[i + 2 * BLOCK * _OTHER_SIDE] = work[i]
+        if first or element[WIDTH]:
+            _free_solutions(work, size, element[WIDTH], element[LOAD] != 0 or element[SLOPE] != 0)
+        if first:
+            _leave_end(work, size, element, ends[1 if k else 0], h)
+            continue
+        if element[FORCE] or element[PROBE]:
+            _pass_points(work, size, element[FORCE], element[PROBE])
+        if element[WIDTH]:
+            _cross(work, size, element, h)
     for i in range(size):
         phi_l, phi_r = get(work, _PHI + _OTHER_SIDE, i), get(work, _PHI, i)
         psi_l, psi_r = get(work, _PSI + _OTHER_SIDE, i), get(work, _PSI, i)
@@ -233,9 +284,18 @@ def solve_block(
         put(work, B, i, dot(y_l, phi_r, y_r, phi_l))
         put(work, W, i, dot(phi_l, psi_r, psi_l, phi_r))
         put(work, E, i, mul(phi_l, phi_r))
+    return own_address()
 
 
-@kernel
+solve_block = caller(_solve_block)
+
+
+@cache
+def block_solver() -> int:
+    """The address for `solve_block`."""
+    return _solve_block(np.empty(WORK), 0, 1.0, 0.0, np.empty((0, 6)), 0, np.empty(2))
+
+
 def solve(
     s: Complexes, delta: float, h: float, elements: Floats, split: int, ends: Floats
 ) -> Complexes:
@@ -244,12 +304,29 @@ def solve(
     F is the product of the forces that the load and the output's weight put on a held p, so that
     H = B/E + F/(W/E + γs).
     """
-    parts, work = np.empty((5, s.size), np.complex128), np.empty(WORK)
+    parts = np.empty((5, s.size), complex)
+    elements, ends = np.ascontiguousarray(elements, float), np.ascontiguousarray(ends, float)
+    _solve(block_solver(), s, float(delta), float(h), elements, int(split), ends, parts)
+    return parts
+
+
+@kernel
+def _solve(
+    solver: int,
+    s: Complexes,
+    delta: float,
+    h: float,
+    elements: Floats,
+    split: int,
+    ends: Floats,
+    parts: Complexes,
+) -> None:
+    work = np.empty(WORK)
     for start in range(0, s.size, BLOCK):
         size = min(BLOCK, s.size - start)
         for i in range(size):
             put(work, S, i, s[start + i])
-        solve_block(work, size, delta, h, elements, split, ends)
+        solve_block(solver, (work, size, delta, h, elements, split, ends))
         for row in range(4):
             for i in range(size):
                 parts[row, start + i] = get(work, A + row, i)
@@ -257,5 +334,4 @@ def solve(
             left, right = inverse(get(work, _PHI + _OTHER_SIDE, i)), inverse(get(work, _PHI, i))
             load = dot(get(work, _MB + _OTHER_SIDE, i), left, get(work, _MB, i), right)
             weight = dot(get(work, _MC + _OTHER_SIDE, i), left, get(work, _MC, i), right)
-            parts[4, start + i] = load * weight
-    return parts
+            parts[4, start + i] = mul(load, weight)

@@ -1,6 +1,7 @@
 """The region in which H∞ is as low as it can be: the static response, which no damper changes."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,8 @@ from wavedamp.optimisation.viscosity import LEVEL, Range, Trial, best_at, grid, 
 _EDGE_RTOL = 1e-5
 # Outside the region the cost is this many times H2 without a damper, and more the farther out.
 _PENALTY = 1e6
+# A rough value may lie this share above the exact one.
+_ROUGHNESS = 0.02
 
 
 def static_response(problem: Problem) -> float | None:
@@ -39,11 +42,17 @@ def floor_range(hinf: Objective, inside: Trial, bounds: Range, floor: float) -> 
 
 
 def least_hinf(
-    problem: Problem, p: Range, g: Range, listed: int, by_h2: list[Trial] | None = None
+    problem: Problem,
+    p: Range,
+    g: Range,
+    listed: int,
+    by_h2: list[Trial] | None = None,
+    nodes: Sequence[Trial] = (),
 ) -> tuple[list[Trial], list[Trial]]:
     """The best local minima of H∞, or its floor's least H2; and the survey, if one was needed.
 
-    `by_h2` saves the search for the optimum of H2, which often lies in the region.
+    `by_h2` saves the search for the optimum of H2, which often lies in the region. `nodes`
+    has the least H2 at each node of a chain, roughly or from below.
     """
     hinf, floor = Objective.of_norm(problem, "hinf"), static_response(problem)
     # Only a rigid damper could go below the floor.
@@ -51,6 +60,8 @@ def least_hinf(
         for best in (by_h2 or best_dampers(Objective.of_norm(problem, "h2"), p, g, 1))[:1]:
             if is_inside(hinf, best, floor):
                 return [best._replace(value=floor)], []
+        if inside := _best_node(problem, nodes, g, floor):
+            return [inside._replace(value=floor)], []
     tried = survey(hinf, p, g)
     found = [min(tried)]
     if not reaches(found[0].value, floor):
@@ -65,6 +76,20 @@ def least_hinf(
 def region(hinf: Objective, tried: list[Trial], g: Range, floor: float) -> dict[float, Range]:
     """The range of viscosities at the position of each of the dampers that reach the floor."""
     return {d.p: floor_range(hinf, d, g, floor) for d in tried if reaches(d.value, floor)}
+
+
+def _best_node(problem: Problem, nodes: Sequence[Trial], g: Range, floor: float) -> Trial | None:
+    """The least H2 in a chain's region. No node can do better there than it does with any g."""
+    hinf, h2 = (Objective.of_norm(problem, norm) for norm in ("hinf", "h2"))
+    found: list[Trial] = []
+    for node in sorted(nodes):
+        if found and node.value > min(found).value * (1 + _ROUGHNESS):
+            break
+        if best_at(hinf, node.p, g, exact=False).value < floor * (1 + _ROUGHNESS):
+            lowest = best_at(hinf, node.p, g, exact=True)
+            if reaches(lowest.value, floor):
+                found.append(best_at(h2, node.p, floor_range(hinf, lowest, g, floor), exact=True))
+    return min(found, default=None)
 
 
 def _least_h2(problem: Problem, tried: list[Trial], bounds: Range, floor: float) -> Trial:

@@ -44,29 +44,32 @@ def chain_optima(
         return dict.fromkeys(NORMS, nothing)
     discrete = replace(problem, model=chain)
     h2 = Objective.of_norm(discrete, "h2")
-    tried = _guided_survey(h2, p, g, guide) if guide else survey(h2, p, g)
+    tried, least = _guided_survey(h2, p, g, guide or [])
     if guide is not None:
         guide[:] = tried if len(tried) >= _GUIDING_NODES else []
     by_h2 = minima(chain, tried, partial(best_at, h2, bounds=g, exact=True), smooth=True, listed=1)
-    found = {"h2": by_h2[0], "hinf": least_hinf(discrete, p, g, 1, by_h2)[0][0]}
+    found = {"h2": by_h2[0], "hinf": least_hinf(discrete, p, g, 1, by_h2, least)[0][0]}
     return {
         norm: {"p": best.p, "g": best.g, "value": best.value} | verdict(problem, norm, best)
         for norm, best in found.items()
     }
 
 
-def _guided_survey(h2: Objective, p: Range, g: Range, guide: list[Trial]) -> list[Trial]:
-    """The survey of a chain. Nodes that cannot be the best keep the coarser chain's value.
+def _guided_survey(
+    h2: Objective, p: Range, g: Range, guide: list[Trial]
+) -> tuple[list[Trial], list[Trial]]:
+    """The survey of a chain, where nodes that cannot be the best are guessed: twice.
 
-    Where the two chains disagree, as they do with light damping, every node is tried.
+    The first list gives them the coarser chain's value, and the second the least that they may
+    have. Where the two chains disagree, as they do with light damping, every node is tried.
     """
+    if not (guide and all(0 < damper.value < math.inf for damper in guide)):
+        return (every := survey(h2, p, g)), every
     places, model = positions(h2, p), h2.model
     h2.mounting.check_stable(places)
     values, coarse, _ = np.array(guide).T
     after = np.searchsorted(coarse, places).clip(1, coarse.size - 1)
     guess = np.minimum(values[after - 1], values[after])
-    if not (np.isfinite(guess) & (guess > 0)).all():
-        return survey(h2, p, g)
     steep = np.searchsorted(places, [*p, *h2.knots, *(fitted.p for fitted in model.dampers)])
     index = np.arange(places.size)
     wanted = (index % _SAMPLED == 0) | (np.abs(index[:, None] - steep).min(axis=1) <= _AROUND)
@@ -76,7 +79,11 @@ def _guided_survey(h2: Objective, p: Range, g: Range, guide: list[Trial]) -> lis
         share = min(damper.value / guess[i] for i, damper in tried.items())
         lowest = guess * (1 - _MARGIN - _SAFETY * max(1 - share, 0))
         wanted = lowest <= min(tried.values()).value
-    return [tried.get(i) or Trial(guess[i], float(x), math.nan) for i, x in enumerate(places)]
+
+    def filled(others: Floats) -> list[Trial]:
+        return [tried.get(i) or Trial(others[i], float(x), math.nan) for i, x in enumerate(places)]
+
+    return filled(guess), filled(lowest)
 
 
 def verdict(problem: Problem, norm: str, promised: Trial) -> dict[str, Any]:

@@ -41,20 +41,17 @@ def file_digest(path: Path) -> str:
 @cache
 def code(step: str) -> str:
     """The fingerprint of the code that a step runs: its script, and its part of the package."""
-    skipped = [PACKAGE / name for name in _NOT_USED_BY.get(step, _PRESENTATION)]
-    sources = {
-        path.relative_to(PACKAGE).as_posix(): fingerprint
-        for path, fingerprint in _sources().items()
-        if not any(path.is_relative_to(part) for part in skipped)
-    }
+    skipped = tuple(f"{name}/" for name in _NOT_USED_BY.get(step, _PRESENTATION))
+    sources = {name: own for name, own in _sources().items() if not f"{name}/".startswith(skipped)}
     scripts = [step, "merge"] if step == "sweep" else [step]
     return digest(sources, [file_digest(SCRIPTS / f"{name}.py") for name in scripts])
 
 
 @cache
-def _sources() -> dict[Path, str]:
+def _sources() -> dict[str, str]:
     patterns = ("**/*.py", "figures/*.mplstyle", "report/templates/*")
-    return {path: file_digest(path) for pattern in patterns for path in PACKAGE.glob(pattern)}
+    paths = (path for pattern in patterns for path in PACKAGE.glob(pattern))
+    return {path.relative_to(PACKAGE).as_posix(): file_digest(path) for path in paths}
 
 
 def definition(study: Study) -> dict[str, Any]:

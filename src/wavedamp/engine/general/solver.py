@@ -5,6 +5,7 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -73,6 +74,8 @@ class GeneralSolver:
     system: Assembly
     rtol: float | None
     most_modes: int | None = None
+    # Both norms use the samples of the last position.
+    run: ClassVar[int] = 1
 
     @property
     def h2_rtol(self) -> float:
