@@ -109,6 +109,14 @@ def test_random_chains_against_lyapunov_and_slicot(seed):
     )
 
 
+@pytest.mark.parametrize(("intervals", "damping"), [(4, 2.0), (12, 0.06), (31, 0.2)])
+def test_a_chains_estimate_covers_what_lies_above_its_band(intervals, damping):
+    chain = wd.String(1, damping, 1).discretize(intervals)
+    found = at(chain, "uniform", chain.nodes[1], 2)
+    exact = lyapunov_h2(*state_space(chain, "uniform", chain.nodes[1], 2))
+    assert abs(found["h2"] / exact - 1) <= found["h2_error"] < 1e-9
+
+
 @pytest.mark.parametrize("forcing", PRESETS)
 @pytest.mark.parametrize(("length", "stiffness"), [(1e-6, 1e9), (3e7, 1e-8), (220, 8e4)])
 def test_scaling(forcing, length, stiffness):

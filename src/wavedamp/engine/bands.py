@@ -31,6 +31,8 @@ _RHO_LIMITS = (1.2, 3.4)
 # close peaks is like a double pole, which it misses by more.
 _MISS = 4.0
 _DOUBLE_MISS = 40.0
+# Far above a chain's band, all poles act as one of the fourth order.
+_FAR_MISS = 2000.0
 # Interpolating between viscosities may add this share to the tolerance of a band.
 _INTERPOLATION = 0.25
 # A guess at the ratio of a row's largest integral to its smallest, until the first band is known.
@@ -169,6 +171,8 @@ def _integrate(
     columns, done = row.gamma.size, sums[DONE]
     gamma, before, raw = np.empty(columns), np.empty(columns), np.empty(3 * columns + 1)
     miss, allowed, raw[-1] = _DOUBLE_MISS if len(steps) else _MISS, _INTERPOLATION * rtol, 0.0
+    if low >= site.band:
+        miss = _FAR_MISS
     net = _NET if len(steps) and low else 1.0
     while True:
         rho = min(max((miss * share / rtol) ** (0.5 / ORDER), _RHO_LIMITS[0]), _RHO_LIMITS[1])
