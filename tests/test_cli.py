@@ -146,3 +146,11 @@ def test_norms_imports_no_library_that_it_does_not_need():
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "numba" in imported
     assert not imported & {"xarray", "pandas", "scipy.linalg", "snakemake", "matplotlib", "pint"}
+
+
+def test_a_negative_quantity_is_no_option(capsys):
+    common = ["norms", *CABLE, "-p", "2%", "-g", "1e5", "--json"]
+    spelled = ("-2e5", "-200kN/m", "-200 kN/m", "-200000", "0")
+    *same, without = (output(capsys, *common, "--damper-stiffness", text) for text in spelled)
+    assert len(set(same)) == 1
+    assert without not in same

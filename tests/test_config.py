@@ -5,6 +5,7 @@ import pytest
 import yaml
 from runs import SNAKEMAKE, wavedamp
 
+from wavedamp import InputWarning
 from wavedamp.config.loading import load_config
 from wavedamp.study import cost, fingerprint
 
@@ -165,10 +166,18 @@ def test_commas_in_quantities(tmp_path, old, new):
     assert (found.p.tolist(), found.g.tolist()) == (clean.p.tolist(), clean.g.tolist())
 
 
-@pytest.mark.parametrize("axis", ["[0,5 m]", "[0,5%]", "[1 m, 2,5 m]", "[1,100.5 mm]", "2,5"])
+@pytest.mark.parametrize("axis", ["[0,05 m]", "[0,5; 1,5]", "[1 m, 2,5 m]", "2,5"])
 def test_a_comma_that_could_part_a_list_is_refused(tmp_path, axis):
     with pytest.raises(ValueError, match=r"mine\.p.*decimal comma"):
         load(tmp_path, CABLE.replace("[0.5 m, 3 m]", axis))
+
+
+@pytest.mark.parametrize(
+    ("axis", "p"), [("[0,5 m]", [0, 5]), ("[0,10%]", [0, 22.05]), ("[1,100.5 mm]", [0.1005, 1])]
+)
+def test_a_list_that_could_be_one_quantity_is_a_list_with_a_warning(tmp_path, axis, p):
+    with pytest.warns(InputWarning, match=r"mine\.p.*read as two values"):
+        assert load(tmp_path, CABLE.replace("[0.5 m, 3 m]", axis)).p == pytest.approx(p)
 
 
 def test_a_study_keeps_the_warnings_about_its_settings(tmp_path):

@@ -11,6 +11,8 @@ from oracles import lyapunov_h2, state_space
 from scipy.linalg import expm
 
 import wavedamp as wd
+from wavedamp.engine.curves import response_curves
+from wavedamp.engine.rows import Problem
 
 STAY = wd.Cable(10, 1e3, 0.1, 0.002, bending_stiffness=2, irvine_parameter=3)
 MODELS = pytest.mark.parametrize(
@@ -185,3 +187,9 @@ def test_the_next_damper_is_optimised_like_the_first():
 def test_bad_arguments_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_response_starts_level_though_a_fitted_damper_is_stiff():
+    problem = Problem.of(wd.String(10, 0.08, 1).with_damper(5, 100), "uniform")
+    _, (magnitude,) = response_curves(problem, [(2, 0.1)], None, None)
+    assert magnitude[0] == pytest.approx(25 / 3, rel=0.05)

@@ -168,6 +168,15 @@ def test_rigid_dampers_go_below_the_floor():
     assert best.value == pytest.approx(best.floor / 9, rel=1e-8)
 
 
+@slow
+@pytest.mark.filterwarnings("ignore::wavedamp.AccuracyWarning")
+def test_under_boundary_forcing_a_third_damper_does_no_harm():
+    two, three = (
+        wd.optimize_dampers(PAPER, "boundary", "h2", [(0, 10)] * n, (0.1, 1000)) for n in (2, 3)
+    )
+    assert three.value <= two.value * (1 + 2 * two.error)
+
+
 def test_two_dashpots_at_one_place_are_one():
     best = wd.optimize_dampers(PAPER, "uniform", "h2", [4, 4], (0.1, 100))
     alone = wd.optimize(PAPER, "uniform", "h2", 4, (0.1, 100))

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -49,7 +50,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="wavedamp",
-        description="Find where on a vibrating string one damper should go, and how viscous.",
+        description="Find where dampers should go on a vibrating string or cable, and how viscous.",
     )
     parser.add_argument("--version", action="version", version=f"wavedamp {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, title="commands")
@@ -59,8 +60,19 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
                 name, help=module.SUMMARY, description=module.SUMMARY, allow_abbrev=False
             )
         )
-    arguments, others = parser.parse_known_args(argv)
+    arguments, others = parser.parse_known_args(_joined(sys.argv[1:] if argv is None else argv))
     if others and arguments.command not in ("run", "bridge"):
         commands.choices[arguments.command].error(f"unrecognized arguments: {' '.join(others)}")
     arguments.others = others
     return arguments
+
+
+def _joined(words: Sequence[str]) -> list[str]:
+    """Tie a negative quantity to its option. argparse would take -2e5 or -50kN/m for another."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and re.match(r"-[\d.]+[^\d.]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined

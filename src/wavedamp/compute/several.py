@@ -35,7 +35,7 @@ def best_design(study: Study, criterion: str, count: int) -> dict[str, Any]:
     answer = best.to_dict()
     if None in answer["p"]:
         return answer | {"scores": {}}
-    model, p, g = _stiffest_apart(study, answer)
+    model, p, g = _last_apart(study, answer)
     problem = replace(problem_of(study), model=model)
     scores = {
         name: best.value if name == criterion else problem.value(name, p, g) for name in NORMS
@@ -80,7 +80,7 @@ def curves(study: Study) -> xr.Dataset:
     cases = {(row, 0): (problem, [(0.0, 0.0)]) for row in range(len(several.criteria))}
     for (criterion, count), path in several.designs(study.files).items():
         if None not in (answer := read_json(path))["p"]:
-            fitted, p, g = _stiffest_apart(study, answer)
+            fitted, p, g = _last_apart(study, answer)
             cases[several.criteria.index(criterion), count] = (
                 replace(problem, model=fitted),
                 [(p, g)],
@@ -121,10 +121,10 @@ def _arguments(study: Study, criterion: str, count: int) -> dict[str, Any]:
     }
 
 
-def _stiffest_apart(study: Study, answer: Mapping[str, Any]) -> tuple[Structure, float, float]:
-    """The model with all the design's dampers but the stiffest, and that one's p and g."""
+def _last_apart(study: Study, answer: Mapping[str, Any]) -> tuple[Structure, float, float]:
+    """The model with all the design's dampers but the last, and that one's p and g."""
     model: Structure = study.model
-    *first, last = sorted(zip(answer["p"], answer["g"], strict=True), key=lambda one: one[1])
+    *first, last = zip(answer["p"], answer["g"], strict=True)
     for p, g in first:
         model = model.with_damper(p, g, damper=study.damper)
     return model, *last

@@ -8,12 +8,15 @@ import codecs
 import json
 import math
 import re
+import warnings
 from collections.abc import Iterator
 from itertools import count, pairwise
 from pathlib import Path
 from typing import Any
 
 import yaml
+
+from wavedamp.checks import InputWarning
 
 Entry = tuple[yaml.Node, yaml.Node]
 
@@ -48,6 +51,7 @@ _COMMA = re.compile(r"[+-]?[\d.]*\d,\d[\d.,;\s]*(e[+-]?\d+)?", re.IGNORECASE)
 _CABLE_KEY = re.compile(r"studies\..+\.cable\.\w+")
 # What can stand before the comma of one number, and what gives it away after the comma.
 _GROUPED = re.compile(r"[+-]?\d+([.'’\s]\d{3})*")
+_NO_ITEM = re.compile(r"0\d|\d+;")
 _TELLING = re.compile(r"0\d|(\d{3}\.\d+|\d+)([eE][+-]?\d+)?\s*(?![eE][+-]?\d)[^\d\s.]")
 _POINT = "write decimals with a point, as in 0.5, and no thousands separator"
 
@@ -209,10 +213,10 @@ def _touch(left: yaml.Node, right: yaml.Node) -> bool:
 
 
 def _check_list_commas(items: list[yaml.Node], key: str) -> None:
-    """Refuse [0,5, 1,5], [0,05] and [2,5 m], but not [0,1,10].
+    """Refuse [0,5, 1,5] and [0,05], warn of [2,5 m], and pass [0,1,10].
 
-    A comma is taken as decimal when it joins exactly two items in a list that is otherwise spaced,
-    when a leading zero follows it, or when a unit stands only after it.
+    A comma is taken as decimal when it joins exactly two whole numbers in a list that is otherwise
+    spaced, or when a leading zero follows it. It is in doubt when a unit stands only after it.
     """
     touching = [False, *(_touch(*pair) for pair in pairwise(items)), False]
     spaced = not all(touching[1:-1])
@@ -220,9 +224,14 @@ def _check_list_commas(items: list[yaml.Node], key: str) -> None:
         if not (touching[index + 1] and _GROUPED.fullmatch(left.value)):
             continue
         alone = spaced and not touching[index] and not touching[index + 2]
-        if (alone and _FRACTION.match(right.value)) or _TELLING.match(right.value):
-            advice = "; put a space after each comma of a list"
-            raise _comma(left, f"{left.value},{right.value}", key, advice)
+        text = f"{left.value},{right.value}"
+        if _FRACTION.match(right.value) and (alone or _NO_ITEM.match(right.value)):
+            raise _comma(left, text, key, "; put a space after each comma of a list")
+        if _TELLING.match(right.value):
+            doubt = (
+                f"{text} is read as two values, {left.value} and {right.value}; for one, {_POINT}"
+            )
+            warnings.warn(str(_refusal(left, key, doubt)), InputWarning, stacklevel=1)
 
 
 def _comma(node: yaml.Node, text: str, key: str, advice: str = "") -> ValueError:

@@ -83,10 +83,13 @@ def response_curves(
 def _level_below(problem: Problem, dampers: Sequence[tuple[float, float]]) -> float:
     """A power of ten at which every curve has levelled off to its static value."""
     model = problem.model
-    # The relaxation time: internal damping and damper against the static stiffness.
-    slowest = model.damping / (math.pi * model.rate) ** 2 + max(
-        g / model.mass * p * (1 - p / model.length) / model.stiffness if g < math.inf else 0.0
-        for p, g in dampers
-    )
+
+    def relaxation(p: float, g: float) -> float:
+        """The time in which the static stiffness moves this damper."""
+        return g / model.mass * p * (1 - p / model.length) / model.stiffness if g < math.inf else 0
+
+    slowest = model.damping / (math.pi * model.rate) ** 2
+    slowest += max(relaxation(*damper) for damper in dampers)
+    slowest += sum(relaxation(fitted.p, fitted.g) for fitted in model.dampers)
     start = max(min(model.rate, 1 / slowest) / 3, _LOWEST_START * model.rate)
     return float(10.0 ** math.floor(math.log10(start)))

@@ -52,6 +52,9 @@ _SILENT, _MODERATE = 1e-13, 1e6
 _SAME = 1e-11
 # The top of a peak is level over these frequencies, so what its values differ by is rounding.
 _JITTER = 1 + 1e-13 * np.array([-1, 0.1, 1])
+# Series with more noise than the first can misplace a sharp peak. It is centred with steps of the
+# second times δ, if |H|² bends by the third over them.
+_NOISY, _PARABOLA_STEP, _SHARP = 1e-8, 5e-4, 1e-8
 
 Part = tuple[Discs, Complexes, panels.Table, int, int]
 
@@ -297,10 +300,9 @@ class GeneralSolver:
         level = height <= static * (1 + _SAME)
         height[level], omega[level], error = static[level], 0.0, record[summits.NOISE] * ~level
         if (peaks := np.flatnonzero(~level)).size:
-            s = 1j * np.outer(_JITTER, omega[peaks]).ravel()
-            parts = self.system.parts(position.mount, s)[0]
-            values = np.abs(combine(parts, s, np.tile(gamma[peaks], _JITTER.size))) ** 2
-            values = values.sum(axis=0).reshape(_JITTER.size, -1)
+            if (noisy := np.flatnonzero(error > _NOISY)).size:
+                omega[noisy] = self._centred(position, omega[noisy], gamma[noisy])
+            values = self._squared(position, np.outer(_JITTER, omega[peaks]), gamma[peaks])
             exact = values.mean(axis=0)
             misfit = 2 * np.ptp(values, axis=0) / exact + (exact / height[peaks] - 1) ** 2
             close = record[summits.RIVAL, peaks] > exact * (1 - 4 * error[peaks])
@@ -308,3 +310,18 @@ class GeneralSolver:
             moved = misfit + error[peaks] * np.where(close, 1, np.minimum(1e3 * error[peaks], 1))
             height[peaks], error[peaks] = exact, moved
         return np.array([np.sqrt(height), omega, error + np.maximum(threat, 0) + _SAME])
+
+    def _squared(self, position: _Position, omega: Floats, gamma: Floats) -> Floats:
+        """|H|² from the structure itself, at rows of frequencies with one for each viscosity."""
+        s = 1j * omega.ravel()
+        parts = self.system.parts(position.mount, s)[0]
+        values = np.abs(combine(parts, s, np.tile(gamma, len(omega)))) ** 2
+        return np.asarray(values.sum(axis=0).reshape(omega.shape))
+
+    def _centred(self, position: _Position, omega: Floats, gamma: Floats) -> Floats:
+        """The frequencies, moved to the top of a parabola where the peak is sharp."""
+        step = _PARABOLA_STEP * self.system.mounting.model.delta
+        left, middle, right = self._squared(position, omega + step * np.c_[[-1, 0, 1]], gamma)
+        bend = 2 * middle - left - right
+        sharp = bend > np.maximum(_SHARP * middle, np.abs(right - left) / 4)
+        return np.asarray(omega + step * (right - left) / np.where(sharp, 2 * bend, np.inf))

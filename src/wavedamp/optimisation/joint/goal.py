@@ -146,6 +146,30 @@ class Goal:
         done()
         return self.distinct(space, [f for f in found if math.isfinite(f.value)])[: RUNNERS_UP + 1]
 
+    def searches(self, space: Space) -> int:
+        """How many searches `built_up` makes."""
+        return max(space.size - 1, 1) if self.thrift > 1 else 1
+
+    def built_up(
+        self, space: Space, seed: int, done: Callable[[], None], enough: float
+    ) -> list[Layout]:
+        """As `optima`. A short search starts from the best design with one damper less.
+
+        Its rough cost does not see every resonance, so more dampers could otherwise do worse.
+        """
+        seeds = []
+        if self.searches(space) > 1:
+            fewer = self.built_up(space.picked(range(space.size - 1)), seed, done, enough)
+            seeds = [self._with_idle_last(space, layout) for layout in fewer[:1]]
+        return self.optima(space, seed, done, seeds, enough)
+
+    def _with_idle_last(self, space: Space, fewer: Layout) -> Layout:
+        """One more damper, as weak as it may be, at a bound or beside another."""
+        slot = space.slots[-1]
+        g = space.within_total([*fewer.g, fewer.g[0] if space.shared else slot.g[0]])
+        places = {space.place(space.size - 1, p) for p in (*slot.p, *fewer.p)}
+        return min(self.fine.of(space, (*fewer.p, p), g) for p in places)
+
     def on_floor(
         self, space: Space, reached: Layout, seed: int, done: Callable[[], None]
     ) -> list[Layout]:

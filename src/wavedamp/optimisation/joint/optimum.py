@@ -90,7 +90,8 @@ def optimize_dampers(
             alone = optimize(model, forcing, criterion, slot.p, slot.g, **options)  # type: ignore[arg-type]
         seeds = [Layout(0.0, (m.p,), (m.g,)) for m in alone.minima]
     # On its floor, H∞ needs up to two more searches.
-    with counting(f"{space.size} dampers", goal.STAGES * (3 if criterion == "hinf" else 1)) as done:
+    searches = goal.searches(space) + (2 if criterion == "hinf" else 0)
+    with counting(f"{space.size} dampers", goal.STAGES * searches) as done:
         found, tied = _optima(space, goal, criterion, seed, done, seeds)
     if not found and goal.refused:
         raise ValueError(goal.refused[0])
@@ -139,7 +140,7 @@ def _optima(
         # Only a rigid damper could go below the floor.
         limited = floor and all(math.isfinite(slot.g[1]) for slot in space.slots)
         enough = floor * (1 + AT_FLOOR) if floor and limited else -math.inf
-        found = goal.optima(space, seed, done, enough=enough)
+        found = goal.built_up(space, seed, done, enough)
     tied = bool(found and floor and reaches(found[0].value, goal.static(space, found[0])))
     return goal.on_floor(space, found[0], seed, done) if tied and space.size > 1 else found, tied
 
