@@ -1,4 +1,4 @@
-"""Two and four dampers on the paper's string. Alone: `python -m benchmarks.joint`."""
+"""Two and four dampers on the paper's string."""
 
 import time
 
@@ -25,11 +25,3 @@ def joint_optima(counts=(2, 4)):
                 f"{count} dampers by {criterion}, {forcing or f'{MODES} modes'}",
                 f"{spent:.0f} s, or {spent / quad_seconds():,.0f} quad points",
             )
-
-
-if __name__ == "__main__":
-    from threadpoolctl import threadpool_limits
-
-    with threadpool_limits(1):
-        for row in joint_optima():
-            print(*row, sep=": ", flush=True)

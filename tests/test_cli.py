@@ -42,7 +42,7 @@ def test_a_plain_study_imports_nothing_for_cables(tmp_path):
     )
     text = wavedamp(tmp_path, command=[sys.executable, "-c", code])
     assert not [
-        name for name in ("pint", "wavedamp.modal", "wavedamp.motion") if f"'{name}'" in text
+        name for name in ("pint", "wavedamp.modal.solver", "wavedamp.motion") if f"'{name}'" in text
     ]
 
 

@@ -9,10 +9,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib import style
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
-from matplotlib.mathtext import MathTextParser
 
 from wavedamp.figures.scales import PANELS_KEY
 from wavedamp.figures.ticks import bare_ticks_as_lines
@@ -27,7 +26,7 @@ _STYLE = Path(__file__).with_name("paper.mplstyle")
 # Figures are runs of one colour, for which this way of packing is quicker and no larger.
 _PACKING = {"compress_type": zlib.Z_RLE}
 # A parser keeps the formulas that it has set, and the figures have many in common.
-_FORMULAS = MathTextParser("path")
+_FORMULAS = RendererAgg(1, 1, 1).mathtext_parser
 
 # Curves differ in dashes as well as colour, so that they survive printing in grey.
 _DASHES = (
