@@ -111,3 +111,30 @@ def test_limits():
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(ValueError, match=message):
         wd.poles(*arguments)
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(8), *(pytest.param(n, marks=pytest.mark.slow) for n in range(8, 200))]
+)
+def test_a_row_that_shares_its_contour_has_the_poles_of_its_points(seed):
+    rng = np.random.default_rng(seed)
+    model, damper = wd.String(1, 10 ** rng.uniform(-4, 1.5) * (seed % 8 > 0), 1), None
+    p = rng.choice([rng.uniform(0, 1), 10 ** rng.uniform(-4, -1), 0.5, 0.2])
+    if seed % 4 == 1:
+        sag, bending = rng.uniform(0, 100), 10 ** rng.uniform(-2, 4)
+        model = wd.Cable(1, 1e6, 1, 1e-3, irvine_parameter=sag, bending_stiffness=bending)
+    elif seed % 4 == 2:
+        damper = wd.Damper(*10 ** rng.uniform(-3, 0, 3), 10 ** rng.uniform(0, 3))
+    elif seed % 4 == 3:
+        model = model.with_damper(rng.uniform(0, 1), 10 ** rng.uniform(-1, 2))
+    g = model.impedance * rng.permutation([0, 2, 1e60, np.inf, *10 ** rng.uniform(-2, 4, 20)])
+    count = rng.choice([1, 5, 12])
+    alone = [wd.poles(model, p, one, count, damper=damper) for one in g]
+    np.testing.assert_allclose(wd.poles(model, p, g, count, damper=damper), alone, rtol=1e-9)
+
+
+def test_a_matched_dashpot_beside_another_on_an_undamped_string():
+    string = wd.String(1, 0, 1).with_damper(0.3, 0.7)
+    with pytest.raises(ValueError, match="matches the undamped waves"):
+        wd.poles(string, 0.53, 2)
+    assert (wd.poles(string, 0.53, [1.99998, 2.00002]).real < 0).all()

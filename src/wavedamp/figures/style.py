@@ -26,7 +26,7 @@ _STYLE = Path(__file__).with_name("paper.mplstyle")
 # Figures are runs of one colour, for which this way of packing is quicker and no larger.
 _PACKING = {"compress_type": zlib.Z_RLE}
 # A parser keeps the formulas that it has set, and the figures have many in common.
-_FORMULAS = RendererAgg(1, 1, 1).mathtext_parser
+_FORMULAS = RendererAgg(1, 1, 1).mathtext_parser  # type: ignore[no-untyped-call]
 
 # Curves differ in dashes as well as colour, so that they survive printing in grey.
 _DASHES = (

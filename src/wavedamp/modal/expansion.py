@@ -127,7 +127,7 @@ def _bounded(value: complex) -> complex:
 def expanded_characteristic(
     case: Expansion, s: complex, gamma: float
 ) -> tuple[complex, complex, float]:
-    """f and f′, up to a positive factor, and 0."""
+    """f and f′ over 1 + γ, up to a positive factor that does not depend on γ; and 0."""
     green, slopes = case.work[0], case.work[1]
     w, dw = mul(s, s + case.delta), 2 * s + case.delta
     shifted = (w + case.reach) * (1 / (case.reach - 0.25 * case.delta**2))
@@ -163,7 +163,7 @@ def expanded_characteristic(
         pivot_slope += top_slope * green[start] + top * slopes[start]
         pivot = pivot if square(pivot) > _TINY**4 else complex(_TINY**2, 0.0)
         over = inverse(pivot)
-        f, logarithmic = _bounded(f * pivot), logarithmic + pivot_slope * over
+        f, logarithmic = _bounded(f) * pivot, logarithmic + pivot_slope * over
         ratio = top * over
         ratio_slope, pair = (top_slope - ratio * pivot_slope) * over, start + size - j
         for a in range(start + 1, start + size - j):

@@ -7,6 +7,7 @@ import math
 
 from wavedamp.checks import Complexes, Floats
 from wavedamp.jit import helper, kernel
+from wavedamp.modal.contour import shared_half_turns, tables_for
 from wavedamp.modal.winding import Case, Region, characteristic, half_turns, sign_changes
 
 _NEWTON_STEPS = 60
@@ -20,6 +21,8 @@ _NUDGE = 1 + 1e-6 + 1e-6j
 _MOST_RECTANGLES = 20_000
 # Poles whose frequencies agree this closely are ordered by their damping.
 _TIE = 1e-11
+# From so many viscosities on, they share tables along the lowest so many contours.
+_SHARED_FROM, _SHARED_TOPS = 5, 3
 
 
 @helper
@@ -87,12 +90,17 @@ def _find_all(
     top: float,
     fewest: int,
     guesses: Complexes,
+    turns: int,
     found: list[complex],
 ) -> bool:
-    """Complete the zeros that are `found` below `top`, unless there are fewer than `fewest`."""
+    """Complete the zeros that are `found` below `top`, unless there are fewer than `fewest`.
+
+    `turns` is the count of `half_turns` around the open rectangle, or −1 if that is not known.
+    """
     low, high = complex(region.left, region.margin), complex(region.right, top)
     # The quicker count includes the real zeros, so it only bounds the number of pairs.
-    turns = half_turns(case, gamma, region, low, high, False)
+    if turns < 0:
+        turns = half_turns(case, gamma, region, low, high, False)
     if turns >= 2 * len(found) + 2:
         turns -= sign_changes(case, gamma, region)
     if 0 <= turns < 2 * fewest:
@@ -131,14 +139,21 @@ def lowest_poles(
     """
     count, seeds = poles.shape[1], [0j]
     seeds.clear()
+    shared = min(tops.size, _SHARED_TOPS) if gamma.size >= _SHARED_FROM else 0
+    tables = tables_for(shared, abs(tops[shared - 1]), region)
     for j in range(gamma.size):
-        for top in tops:
+        for rung, top in enumerate(tops):
+            turns, fewest = -1, count * (top > 0)
+            if rung < shared:
+                turns = shared_half_turns(case, gamma[j], region, abs(top), tables[rung])
+            if 0 <= turns < 2 * fewest:
+                continue
             found = [0j]
             found.clear()
             for seed in seeds:
                 if seed.imag < 1.2 * abs(top):
                     _try_newton(case, gamma[j], region, seed * _NUDGE, abs(top), found)
-            if _find_all(case, gamma[j], region, abs(top), count * (top > 0), guesses, found):
+            if _find_all(case, gamma[j], region, abs(top), fewest, guesses, turns, found):
                 seeds = found.copy()
                 for n in range(count):
                     best = 0

@@ -32,6 +32,8 @@ _IDLE = Mount(0.5, 0.0, DASHPOT.polynomials(), True)
 _HEAVIER, _HEAVY = 5, 0.1
 # Dashpots within this share of the length act as one on the low modes.
 _TOGETHER = 1e-3
+# With δ + |γ − 2| below this, a dashpot's echo can be lost in rounding.
+_MATCHED = 1e-6
 
 
 def damping_ratios(s: Complexes) -> Floats:
@@ -60,8 +62,11 @@ class PoleSolver:
         search = self._taut if self._is_taut else self._general
         found = search(p, gamma, count)
         for failed in g[found[:, 0] == 0]:
+            dashpots = [failed / model.impedance, *(m.gamma for m in self.mounting.fitted)]
+            matched = model.delta + min(abs(own - 2) for own in dashpots) < _MATCHED
             raise ValueError(
                 f"g: the number of poles could not be verified at p = {p:.15g}, g = {failed:.15g}"
+                + matched * "; a dashpot matches the undamped waves, so change its g by 0.001%"
             )
         # Rounding must not make a mode less damped than it can be.
         massless = self.mounting.damper.is_dashpot and all(

@@ -38,7 +38,7 @@ class Taut(NamedTuple):
 
 @helper
 def taut_characteristic(case: Taut, s: complex, gamma: float) -> tuple[complex, complex, float]:
-    """f, f′ and Im z, for Im s > 0 and a finite γ."""
+    """f and f′ over 1 + γ, and Im z, for Im s > 0 and a finite γ."""
     delta, r = case
     q, z = 1 - r, -cmath.sqrt(s) * cmath.sqrt(s + delta)
     over = 1 / z
@@ -51,7 +51,8 @@ def taut_characteristic(case: Taut, s: complex, gamma: float) -> tuple[complex, 
         f = mismatch(s, z, delta, gamma) * over - drag * (big_a + big_b)
         f += (drag - 2) * big_a * big_b
     slope = (4 * big_a * big_b - 2 * drag * (r * big_a * b + q * big_b * a) - f * over) * dz
-    return f * over, (slope + drag * a * b * (0.5 * delta) * over * over) * over, z.imag
+    scale = over * (1 / (1 + gamma))
+    return f * scale, (slope + drag * a * b * (0.5 * delta) * over * over) * scale, z.imag
 
 
 def oscillating(delta: float, lengths: list[float], count: int) -> Complexes:

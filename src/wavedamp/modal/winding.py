@@ -15,7 +15,7 @@ Case = Taut | Expansion
 Walk = tuple[complex, complex, complex, float, float]
 
 # A step is at most this share of |f/f′|, which is about the distance to the nearest zero.
-_STEP = 0.5
+STEP = 0.5
 # A step this short, relative to |s|, means that the line runs through a zero.
 _THROUGH_ZERO = 1e-14
 # Signs along the real axis are taken at this ratio of distances, from this distance on.
@@ -37,7 +37,10 @@ class Region(NamedTuple):
 
 
 def characteristic(case: Any, s: complex, gamma: float) -> tuple[complex, complex, float]:
-    """f, f′, and the angle by which f must be turned to be real on the real axis."""
+    """f, f′, and the angle by which f must be turned to be real on the real axis.
+
+    For finite γ, (1 + γ) f is linear in γ.
+    """
     chosen: Any = taut_characteristic if isinstance(case, Taut) else expanded_characteristic
     return chosen(case, s, gamma)  # type: ignore[no-any-return]
 
@@ -65,6 +68,12 @@ def lifted(s: complex) -> complex:
 
 
 @helper
+def usual_step(region: Region, s: complex) -> float:
+    """Near the axis the function turns within the spacing of the modes; far left it is smooth."""
+    return 0.7 * region.spacing + 0.3 * abs(s.real - region.line)
+
+
+@helper
 def begin(case: Case, gamma: float, s: complex, step: float) -> Walk:
     f, slope, angle = characteristic(case, s, gamma)
     return s, f, slope, step, -angle
@@ -74,15 +83,13 @@ def begin(case: Case, gamma: float, s: complex, step: float) -> Walk:
 def advance(case: Case, gamma: float, region: Region, walk: Walk, stop: complex) -> Walk:
     """One step towards `stop`, over which the phase turns by well under π; 0 if a zero is there."""
     s, f, slope, step, phase = walk
-    # Near the axis the function turns within the spacing of the modes; far left it is smooth.
-    usual = 0.7 * region.spacing + 0.3 * abs(s.real - region.line)
-    step = min(2 * step, usual, _STEP * abs(f) / max(abs(slope), 1e-300))
+    step = min(2 * step, usual_step(region, s), STEP * abs(f) / max(abs(slope), 1e-300))
     while step > _THROUGH_ZERO * abs(s):
         left = abs(stop - s)
         new = stop if step >= left else s + (stop - s) * (step / left)
         new_f, new_slope, _ = characteristic(case, new, gamma)
         ratio = new_f * f.conjugate()
-        if abs(new - s) * abs(new_slope) <= 2 * _STEP * abs(new_f) and abs(ratio.imag) < ratio.real:
+        if abs(new - s) * abs(new_slope) <= 2 * STEP * abs(new_f) and abs(ratio.imag) < ratio.real:
             return new, new_f, new_slope, step, phase + cmath.phase(ratio)
         step = 0.5 * min(step, left)
     return s, f, slope, 0.0, phase
