@@ -66,7 +66,11 @@ class PoleSolver:
             matched = model.delta + min(abs(own - 2) for own in dashpots) < _MATCHED
             raise ValueError(
                 f"g: the number of poles could not be verified at p = {p:.15g}, g = {failed:.15g}"
-                + matched * "; a dashpot matches the undamped waves, so change its g by 0.001%"
+                + (
+                    "; a dashpot matches the undamped waves; change its g a little"
+                    if matched
+                    else ""
+                )
             )
         # Rounding must not make a mode less damped than it can be.
         massless = self.mounting.damper.is_dashpot and all(
