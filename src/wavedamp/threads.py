@@ -20,7 +20,7 @@ def for_runs(
 ) -> None:
     """The same with runs of rows, short enough to keep every thread busy to the end."""
     workers = min(count(threads, "threads", 1, MAX_THREADS), rows)
-    length = max(min(longest, rows // (_RUNS_EACH * max(workers, 1))), 1)
+    length = max(min(longest, rows // (_RUNS_EACH * workers)), 1) if workers > 1 else longest
     runs = [range(rows)[first : first + length] for first in range(0, rows, length)]
     with counting(what, rows) as step:
 

@@ -88,12 +88,14 @@ def _collect(
     """
     best, ends = record[HEIGHT, j], 0
     for i in range(size):
-        if f[at(i)] > best:
-            best, record[FREQUENCY, j] = f[at(i)], omega[at(i)]
-    record[HEIGHT, j] = best
-    level = _SAMPLE_MARGIN * best
-    for i in range(2, size - 2):
-        if f[at(i)] > level and f[i - 1] < f[i] >= f[i + 1]:
+        best = max(best, f[at(i)])
+    level, unrecorded = _SAMPLE_MARGIN * best, best > record[HEIGHT, j]
+    for i in range(size):
+        if f[at(i)] <= level:
+            continue
+        if unrecorded and f[i] == best:
+            record[HEIGHT, j], record[FREQUENCY, j], unrecorded = best, omega[i], False
+        if 2 <= i < size - 2 and f[i - 1] < f[i] >= f[i + 1]:
             if min(f[i - 1], f[i + 1]) > f[i] * (1 - _FLAT):
                 continue
             curvature, slope = _parabola(omega, f, i)
