@@ -161,3 +161,18 @@ def test_models_can_be_copied_and_pickled(model):
     ):
         assert other(model) == model
         assert hash(other(model)) == hash(model)
+
+
+@pytest.mark.parametrize(
+    ("damping", "forcing", "output", "p", "g"),
+    [
+        (0.2, "boundary", {"mean": [1.2, 6.1]}, 0.006, 50),
+        (3e-5, {"end": "right"}, None, 0.0066, 0.1),
+        (4e-5, {"point": 3.1}, {"point": 7}, 0.0025, 0.1),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::wavedamp.AccuracyWarning")
+def test_modes_with_a_node_at_a_damper_near_an_end_count_in_h2(damping, forcing, output, p, g):
+    models = Bedded(10, damping, 1, bed=0), wd.String(10, damping, 1)
+    found, exact = (wd.norms(model, forcing, p, g, output=output).squeeze() for model in models)
+    assert abs(found.h2 / exact.h2 - 1) < min(found.h2_error, 1e-6)

@@ -27,6 +27,8 @@ _RATIO, _RANGE = 2.0, 2.0**24
 _SAFETY, _BEAM_SAFETY = 1.5, 3.0
 # A string passes nothing by a rigid damper; whatever else couples its sides is at least so smooth.
 _CUT_OFF = 4
+# Energy that lies in runs of modes at κ, 2κ, … is below this many times its even spread from κ on.
+_RUNS = 2.0
 # More stretches than any model has at one position.
 _KEPT = 32
 # A dashpot can raise a peak by this many times γδ/speed², as long as that is small.
@@ -78,7 +80,8 @@ class Tail:
 
     def envelope(self, varied: Mount | None, gamma: Floats) -> tuple[Floats, Floats]:
         """Over (k, γ): their highest possible peak, and the energy that they can hide, which is
-        that of one undamped mode and of any stretch that has had no resonance well below.
+        that of one undamped mode, of any stretch that has had no resonance well below, and of the
+        first modes that a damper leaves alone.
         """
         system, kappa, model = self._system, self._kappa, self._system.mounting.model
         peaks, energy = np.zeros((2, kappa.size, gamma.size))
@@ -105,9 +108,25 @@ class Tail:
                     )
             peaks = np.maximum(peaks, whole)
             energy += _beyond(np.maximum, whole**2 * delta / 4)
+            for mount in mounts:
+                energy += self._at_nodes(mount, gamma if mount is varied else mount.gamma)
         return (_BEAM_SAFETY if model.waves.bending else _SAFETY) * _beyond(
             np.maximum, peaks
         ), energy
+
+    def _at_nodes(self, mount: Mount, gamma: Floats | float) -> Floats | float:
+        """The energy of the modes that nearly have a node at a damper, until some have been seen.
+
+        Near an end, the damper takes ever more from the modes, and then from a whole run of them
+        nothing. With the loss δ + 2γ sin²(κx), they keep √(δ/(δ + 2γ)) of their energy.
+        """
+        if not (short := min(mount.x, 1 - mount.x)):
+            return 0.0
+        (s, _, _, octaves), delta = self._stretch(0.0, 1.0), self._system.mounting.model.delta
+        kept = np.sqrt(delta / (delta + 2 * np.abs(_impedance(mount, s, gamma).real)))
+        nodes = self._kappa[:, None] * short / math.pi
+        hidden = octaves / delta * kept * (1 - kept) * (nodes > 1 / _RATIO)
+        return np.asarray(_RUNS * _beyond(np.add, hidden) * (nodes < 3))
 
     def plateau(self, band: int, mounts: Sequence[Mount], gamma: Floats) -> Floats:
         """Where a beam's peaks do not fall, a tighter bound on those beyond a band; else inf.
