@@ -72,7 +72,10 @@ class _Position:
 
 @dataclass(frozen=True)
 class GeneralSolver:
-    """The solver for any `Assembly`. All is scaled; `rtol` is the user's tolerance, if any."""
+    """The solver for any `Assembly`. All is scaled; `rtol` is the user's tolerance, if any.
+
+    `most_modes` makes a rough solver, for ranking layouts of several dampers.
+    """
 
     system: Assembly
     rtol: float | None
@@ -224,7 +227,7 @@ class GeneralSolver:
 
     @cached_property
     def _tail(self) -> tail.Tail:
-        return tail.Tail(self.system, self._first)
+        return tail.Tail(self.system, self._first, nodes=self.most_modes is None)
 
     @cached_property
     def _rho(self) -> float:

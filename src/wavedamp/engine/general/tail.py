@@ -70,9 +70,14 @@ def _parts(shape: Shape, heavy: dict[float, bool]) -> Iterator[tuple[float, floa
 
 
 class Tail:
-    """The modes from the wave numbers `first` 2ᵏ on."""
+    """The modes from the wave numbers `first` 2ᵏ on.
 
-    def __init__(self, system: Assembly, first: float) -> None:
+    `nodes` counts the modes with a node at a damper. That takes each damper as if it stood alone,
+    which is safe for an error estimate, but too pessimistic for ranking layouts of several.
+    """
+
+    def __init__(self, system: Assembly, first: float, *, nodes: bool) -> None:
+        self._nodes = nodes
         self._system, self._kappa = system, first * _RATIO ** np.arange(math.log(_RANGE, _RATIO))
         # A search asks for many rows at one position, and the whole length is always the same.
         self._stretch = lru_cache(maxsize=_KEPT)(self._measure)
@@ -108,7 +113,7 @@ class Tail:
                     )
             peaks = np.maximum(peaks, whole)
             energy += _beyond(np.maximum, whole**2 * delta / 4)
-            for mount in mounts:
+            for mount in mounts if self._nodes else []:
                 energy += self._at_nodes(mount, gamma if mount is varied else mount.gamma)
         return (_BEAM_SAFETY if model.waves.bending else _SAFETY) * _beyond(
             np.maximum, peaks
