@@ -24,6 +24,7 @@ dependencies:
   - snakemake>=9.27,<10
   - snakemake-executor-plugin-slurm>=2.8
   - tabulate>=0.9
+  - threadpoolctl>=3.5
   - tqdm>=4.66
   - xarray>=2025.1
   - pip

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from oracles import lyapunov_h2, state_space
 from scipy.optimize import minimize
+from threadpoolctl import threadpool_limits
 
 import wavedamp as wd
 from wavedamp.optimisation.joint.optimum import prepare
@@ -108,8 +109,10 @@ def test_it_loses_neither_to_a_grid_nor_to_one_at_a_time(seed, criterion):
 @slow
 def test_a_rerun_is_the_same_and_no_runner_up_repeats_another():
     arguments = DAMPED, "uniform", "h2", [(0, 10)] * 2, (0.1, 1000)
-    best = wd.optimize_dampers(*arguments, seed=3)
-    assert best == wd.optimize_dampers(*arguments, seed=3)
+    with threadpool_limits(1):
+        best = wd.optimize_dampers(*arguments, seed=3)
+    with threadpool_limits(2):
+        assert best == wd.optimize_dampers(*arguments, seed=3)
     assert best.twin.p == pytest.approx([10 - p for p in best.p[::-1]])
     assert best.p < best.twin.p
     designs = [best, *best.runners_up]
@@ -175,6 +178,10 @@ def test_under_boundary_forcing_a_third_damper_does_no_harm():
         wd.optimize_dampers(PAPER, "boundary", "h2", [(0, 10)] * n, (0.1, 1000)) for n in (2, 3)
     )
     assert three.value <= two.value * (1 + 2 * two.error)
+    # A matched dashpot, and a stiff one twice as far from the driven end.
+    known = table(PAPER.with_damper(0.08, 2.07), "boundary", "h2", [0.16], [1000]).item()
+    assert two.value <= known * (1 + 2 * two.error)
+    assert two.value == pytest.approx(0.040, abs=5e-4)
 
 
 def test_two_dashpots_at_one_place_are_one():

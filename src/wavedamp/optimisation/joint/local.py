@@ -3,13 +3,14 @@
 import math
 import warnings
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from fractions import Fraction
 from functools import lru_cache
 from itertools import product
 
 import numpy as np
 from scipy.optimize import minimize
+from threadpoolctl import threadpool_limits
 
 from wavedamp.checks import Floats
 from wavedamp.optimisation.joint.costs import Cost, Nearby, Pieces
@@ -28,6 +29,12 @@ _LEVEL = 1e-11
 # Waves coincide at simple fractions of the length, which can hold a kink. A position within this
 # share of the length of one, up to this denominator, is tried there.
 _SNAP, _DENOMINATOR = 2e-3, 24
+
+
+def reproducibly() -> AbstractContextManager[object]:
+    """One BLAS thread. SLSQP rounds differently with more, and may then reach another valley."""
+    limits: AbstractContextManager[object] = threadpool_limits(1, "blas")
+    return limits
 
 
 class Chart:

@@ -15,7 +15,7 @@ from wavedamp.models.signals import Forcing, Output
 from wavedamp.models.structure import Structure
 from wavedamp.optimisation.arguments import objective_for
 from wavedamp.optimisation.floor import reaches
-from wavedamp.optimisation.joint import remarks
+from wavedamp.optimisation.joint import local, remarks
 from wavedamp.optimisation.joint.arguments import MAX_SEED, space_for
 from wavedamp.optimisation.joint.costs import AT_FLOOR
 from wavedamp.optimisation.joint.goal import RUNNERS_UP, Goal
@@ -91,7 +91,7 @@ def optimize_dampers(
         seeds = [Layout(0.0, (m.p,), (m.g,)) for m in alone.minima]
     # On its floor, H∞ needs up to two more searches.
     searches = goal.searches(space) + (2 if criterion == "hinf" else 0)
-    with counting(f"{space.size} dampers", goal.STAGES * searches) as done:
+    with local.reproducibly(), counting(f"{space.size} dampers", goal.STAGES * searches) as done:
         found, tied = _optima(space, goal, criterion, seed, done, seeds)
     if not found and goal.refused:
         raise ValueError(goal.refused[0])

@@ -31,12 +31,13 @@ def pair_map(space: Space, goal: Goal, points: int) -> tuple[Floats, Floats, Flo
         for k, slot in enumerate(space.slots)
     )
     found: dict[tuple[int, int], Layout] = {}
-    for i, j in tracked(list(product(range(first.size), range(second.size))), "pairs"):
-        if space.slots[0] == space.slots[1] and j < i:
-            found[i, j] = found[j, i].picked([1, 0])
-        else:
-            near = [found[cell].g for cell in ((i - 1, j), (i, j - 1)) if cell in found]
-            found[i, j] = _best_at(space, goal, (float(first[i]), float(second[j])), near)
+    with local.reproducibly():
+        for i, j in tracked(list(product(range(first.size), range(second.size))), "pairs"):
+            if space.slots[0] == space.slots[1] and j < i:
+                found[i, j] = found[j, i].picked([1, 0])
+            else:
+                near = [found[cell].g for cell in ((i - 1, j), (i, j - 1)) if cell in found]
+                found[i, j] = _best_at(space, goal, (float(first[i]), float(second[j])), near)
     table = np.array([[best.value, *best.g] for best in found.values()]).T
     table[1:, np.isinf(table[0])] = math.nan
     return first, second, table.reshape(3, first.size, second.size)
